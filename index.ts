@@ -2,6 +2,7 @@
 
 export { assetPath } from './lake/assets.ts';
 export { type Config, defineConfig } from './lake/config.ts';
+export type { DashboardPage } from './lake/dataset/dashboard-page.ts';
 export type {
   Dataset,
   DatasetDefinition,
@@ -9,23 +10,10 @@ export type {
   DemoBatch,
   GoldCheck,
   GoldModel,
-  Rule,
   SavedQuery,
-  Severity,
-  SilverTable,
-  Snapshot,
-  Upsert,
 } from './lake/dataset/dataset.ts';
 export { defineDataset } from './lake/dataset/define.ts';
-export type { DashboardPage } from './lake/dataset/page.ts';
-export {
-  type DownloadCursor,
-  download,
-  pagedByCursor,
-  pagedByNextLink,
-  pagedByNumber,
-  pagedByOffset,
-} from './lake/dataset/paging.ts';
+export type { Rule, Severity, SilverTable, Snapshot, Upsert } from './lake/dataset/silver-table.ts';
 export type {
   ApiKey,
   FetchContext,
@@ -34,8 +22,16 @@ export type {
   Source,
   SourceResponse,
 } from './lake/dataset/source.ts';
-export { duckdb, type Engine } from './lake/engine.ts';
-export { SourceError, SourceUnavailableError, UsageError } from './lake/errors.ts';
+export {
+  type DownloadCursor,
+  download,
+  pagedByCursor,
+  pagedByNextLink,
+  pagedByNumber,
+  pagedByOffset,
+} from './lake/http/paging.ts';
 export type { Field, RecordFormat } from './lake/read/format.ts';
-export type { Column, Columns, ColumnType, TableDefinition } from './lake/schema.ts';
-export { literal } from './lake/sql.ts';
+export { duckdb, type Engine } from './lake/sql/engine.ts';
+export { literal } from './lake/sql/quoting.ts';
+export type { Column, Columns, ColumnType, TableDefinition } from './lake/sql/schema.ts';
+export { SourceError, SourceUnavailableError, UsageError } from './lake/support/errors.ts';

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
 import { mock } from 'node:test';
-import { loadConfig } from '../cli/config-file.ts';
+import { loadConfig } from '../cli/session/load-config.ts';
 import { weather } from '../datasets/index.ts';
-import { publishDashboards } from '../functions/dashboard.ts';
+import { localExecution, planRun } from '../functions/ledger/run.ts';
+import { publishDashboards } from '../functions/pages/publish.ts';
 import { runDataset } from '../functions/pipeline.ts';
-import { localExecution, planRun } from '../functions/run.ts';
 import { tablesOf } from '../lake/dataset/tables.ts';
 import { dataFilesOf } from '../lake/delta/data-files.ts';
 import { withLake } from '../lake/lake.ts';
-import { OPS_TABLES } from '../lake/ops.ts';
+import { OPS_TABLES } from '../lake/ops-tables.ts';
 import { FolderStore } from '../lake/store/folder.ts';
 import type { ObjectStore } from '../lake/store/store.ts';
 import { measured, startNwsServer, syntheticObservation } from '../test/support/nws-server.ts';

@@ -1,8 +1,8 @@
 import { App, Validations } from 'aws-cdk-lib';
 import { AwsSolutionsChecks } from 'cdk-nag';
-import { settingsFromContext } from '../infra/settings.ts';
+import { settingsFromContext } from '../infra/settings/settings.ts';
 import { LakesmithStack } from '../infra/stack.ts';
-import { isExplained } from '../lake/errors.ts';
+import { isExplained } from '../lake/support/errors.ts';
 
 try {
   const app = new App({ autoSynth: false });

@@ -1,7 +1,7 @@
 import { CommanderError } from 'commander';
-import { explain } from './explain.ts';
 import { Terminal } from './output/terminal.ts';
 import { createProgram } from './program.ts';
+import { explain } from './session/explain.ts';
 
 const EXIT = { done: 0, failed: 1, wrongUsage: 2, interrupted: 130 };
 

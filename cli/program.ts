@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import manifest from '../package.json' with { type: 'json' };
 import type { Terminal } from './output/terminal.ts';
-import type { Session } from './session.ts';
+import type { Session } from './session/session.ts';
 
 // biome-ignore lint/suspicious/noExplicitAny: each command types its own arguments and options
 type Action = (session: Session, ...args: any[]) => Promise<void>;
@@ -35,7 +35,7 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
       .description(description)
       .addHelpText('after', examples(...lines))
       .action(async (...args) => {
-        const [{ Session }, action] = await Promise.all([import('./session.ts'), load()]);
+        const [{ Session }, action] = await Promise.all([import('./session/session.ts'), load()]);
         await action.default(new Session(program.opts(), terminal, signal), ...args.slice(0, -1));
       });
 

@@ -1,9 +1,9 @@
-import { mapConcurrently } from '../lake/concurrency.ts';
 import { blaming, subquery } from '../lake/dataset/dataset-sql.ts';
 import { type DataFile, dataFilesOf, localPath, partitionLiteral, relationOf } from '../lake/delta/data-files.ts';
 import type { Lake } from '../lake/lake.ts';
-import { castColumns, mentions, qualifiedName, rowsSql, type TableSchema } from '../lake/schema.ts';
-import { identifier, literals } from '../lake/sql.ts';
+import { identifier, literals } from '../lake/sql/quoting.ts';
+import { castColumns, mentions, qualifiedName, rowsSql, type TableSchema } from '../lake/sql/schema.ts';
+import { mapConcurrently } from '../lake/support/concurrency.ts';
 
 /** A table, and those of its files that a page may read. */
 export interface Readable {

@@ -1,15 +1,15 @@
 import type { Dataset } from '../lake/dataset/dataset.ts';
-import { messageOf } from '../lake/errors.ts';
 import { type Lake, withLake } from '../lake/lake.ts';
-import { bronze } from './bronze.ts';
-import { gold } from './gold.ts';
-import { type Import, landImport } from './import.ts';
-import { provision } from './provision.ts';
-import { replay } from './recovery/replay.ts';
-import { lift, type RestoreOptions, restore } from './recovery/restore.ts';
-import { localExecution, newRun, type Run, withWarnings } from './run.ts';
-import { finishRun, startRun } from './runs.ts';
-import { silver } from './silver.ts';
+import { messageOf } from '../lake/support/errors.ts';
+import { bronze } from './bronze/bronze.ts';
+import { type Import, landImport } from './bronze/import.ts';
+import { gold } from './gold/gold.ts';
+import { finishRun, startRun } from './ledger/ops-runs.ts';
+import { provision } from './ledger/provision.ts';
+import { localExecution, newRun, type Run } from './ledger/run.ts';
+import { silver } from './silver/silver.ts';
+import { rebuild } from './upkeep/rebuild.ts';
+import { lift, type RestoreOptions, restore } from './upkeep/restore.ts';
 
 type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
 
@@ -33,12 +33,8 @@ export function restoreDataset(lake: Lake, dataset: Dataset, options: RestoreOpt
 }
 
 export function rebuildDataset(lake: Lake, dataset: Dataset, skipFailing = false): Promise<Run> {
-  const rebuild: Stage = async (_lake, _dataset, run) => {
-    const failing = skipFailing ? 'skip' : 'stop';
-    const { rows, warnings } = await replay(lake, dataset, { ...run, operation: 'REBUILD', failing });
-    return withWarnings({ ...run, rows }, warnings);
-  };
-  return runStages(lake, dataset, newRun(dataset.name, 'rebuild', localExecution()), [start, rebuild, gold]);
+  const afresh: Stage = (...stage) => rebuild(...stage, { skipFailing });
+  return runStages(lake, dataset, newRun(dataset.name, 'rebuild', localExecution()), [start, afresh, gold]);
 }
 
 const start: Stage = async (lake, _dataset, run) => {

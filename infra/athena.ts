@@ -3,11 +3,11 @@ import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { glueDatabase } from '../functions/handlers/deployment.ts';
+import { glueDatabase } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import { acknowledge } from './acknowledge.ts';
 import { glueText } from './catalog.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from './settings/settings.ts';
 import { QUERY_RESULTS } from './storage.ts';
 
 const ANALYST_RESULTS = `${QUERY_RESULTS}analysts/`;

@@ -2,9 +2,9 @@ import { Stack } from 'aws-cdk-lib';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { catalogTables, GLUE_TYPES, glueDatabase } from '../functions/handlers/deployment.ts';
+import { catalogTables, GLUE_TYPES, glueDatabase } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
-import { type TableSchema, ZONES, type Zone } from '../lake/schema.ts';
+import { type TableSchema, ZONES, type Zone } from '../lake/sql/schema.ts';
 
 const DESCRIPTIONS: Readonly<Record<Zone, string>> = {
   silver: 'Cleaned and checked records, each with the bronze file that it came from',

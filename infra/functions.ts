@@ -1,10 +1,8 @@
-import { Duration, Stack } from 'aws-cdk-lib';
-import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { Duration } from 'aws-cdk-lib';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
-import type { ApiKey } from '../lake/dataset/source.ts';
-import { DatasetError } from '../lake/errors.ts';
 import { type FunctionContext, LakeFunction, type LakeFunctionProps } from './lake-function.ts';
+import { grantSource } from './source-access.ts';
 import { DASHBOARDS } from './storage.ts';
 
 const TABLES = ['silver/*', 'gold/*', 'ops/*'];
@@ -61,29 +59,7 @@ export class Functions extends Construct {
       memoryMb: 1024,
     });
 
-    for (const { name, source } of context.code.config.datasets) {
-      if (source.apiKey) this.grantApiKey(name, source.apiKey);
-    }
+    // Only bronze talks to a source.
+    for (const dataset of context.code.config.datasets) grantSource(this.bronze, dataset);
   }
-
-  /** Only bronze talks to a source. */
-  private grantApiKey(dataset: string, { env, secret, parameter }: ApiKey): void {
-    const allow = (action: string, resource: string): void =>
-      this.bronze.addToRolePolicy(new PolicyStatement({ actions: [action], resources: [resource] }));
-    const arn = (service: string, resource: string): string => Stack.of(this).formatArn({ service, resource });
-    // Secrets Manager ends a secret's ARN with six characters of its own.
-    if (secret)
-      allow('secretsmanager:GetSecretValue', isArn(secret) ? secret : arn('secretsmanager', `secret:${secret}-??????`));
-    if (parameter)
-      allow('ssm:GetParameter', isArn(parameter) ? parameter : arn('ssm', `parameter/${parameter.replace(/^\//, '')}`));
-    if (secret || parameter) return;
-    throw new DatasetError(
-      `Dataset ${dataset} takes its API key from ${env}, which would put it in the template. ` +
-        'Store the key in Secrets Manager or Parameter Store, and name it in apiKey.secret or apiKey.parameter.',
-    );
-  }
-}
-
-function isArn(name: string): boolean {
-  return name.startsWith('arn:');
 }

@@ -1,3 +1,3 @@
 export { Lakehouse } from './lakehouse.ts';
-export type { LakehouseProps } from './props.ts';
+export type { LakehouseProps } from './settings/props.ts';
 export { LakesmithStack, type LakesmithStackProps } from './stack.ts';

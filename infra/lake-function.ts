@@ -7,7 +7,7 @@ import { Construct } from 'constructs';
 import type { Handlers } from '../functions/handlers/index.ts';
 import { acknowledge } from './acknowledge.ts';
 import type { LambdaCode } from './code/lambda-code.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from './settings/settings.ts';
 
 /** What every function of one lakehouse shares. */
 export interface FunctionContext {

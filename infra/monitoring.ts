@@ -11,9 +11,9 @@ import { Topic } from 'aws-cdk-lib/aws-sns';
 import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { SUCCESS_METRIC } from '../functions/handlers/deployment.ts';
+import { SUCCESS_METRIC } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from './settings/settings.ts';
 
 /** CloudWatch looks back a week at most. */
 const LONGEST_ALARM_HOURS = 168;

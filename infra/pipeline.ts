@@ -5,7 +5,7 @@ import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { LambdaInvoke, StepFunctionsStartExecution } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import { MAX_RETRIES } from '../functions/handlers/deployment.ts';
+import { MAX_RETRIES } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import { acknowledge } from './acknowledge.ts';
 import type { Functions } from './functions.ts';

@@ -13,9 +13,9 @@ import { LambdaInvoke, StepFunctionsStartExecution } from 'aws-cdk-lib/aws-sched
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import type { Dataset } from '../lake/dataset/dataset.ts';
-import { UsageError } from '../lake/errors.ts';
+import { UsageError } from '../lake/support/errors.ts';
 import { acknowledge } from './acknowledge.ts';
-import type { Settings } from './settings.ts';
+import type { Settings } from './settings/settings.ts';
 
 export interface SchedulesProps {
   readonly settings: Settings;

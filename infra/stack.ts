@@ -1,7 +1,7 @@
 import { Stack, type StackProps } from 'aws-cdk-lib';
 import type { Construct } from 'constructs';
 import { Lakehouse } from './lakehouse.ts';
-import type { LakehouseProps } from './props.ts';
+import type { LakehouseProps } from './settings/props.ts';
 
 export interface LakesmithStackProps extends StackProps {
   /** @default every setting's default */

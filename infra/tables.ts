@@ -2,8 +2,8 @@ import { CustomResource, Duration } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Provider } from 'aws-cdk-lib/custom-resources';
 import { Construct } from 'constructs';
-import { catalogTables } from '../functions/handlers/deployment.ts';
-import { fingerprint } from '../lake/hash.ts';
+import { catalogTables } from '../functions/deployment.ts';
+import { fingerprint } from '../lake/support/hash.ts';
 import { acknowledge } from './acknowledge.ts';
 import { type FunctionContext, LakeFunction } from './lake-function.ts';
 

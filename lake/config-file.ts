@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Config, defineConfig } from './config.ts';
-import { DatasetError, UsageError } from './errors.ts';
+import { DatasetError, UsageError } from './support/errors.ts';
 
 export const CONFIG_FILE = 'lakesmith.config.ts';
 

@@ -1,7 +1,7 @@
 import type { Dataset } from './dataset/dataset.ts';
 import { tablesOf } from './dataset/tables.ts';
-import { DatasetError, UsageError } from './errors.ts';
-import { qualifiedName } from './schema.ts';
+import { qualifiedName } from './sql/schema.ts';
+import { DatasetError, UsageError } from './support/errors.ts';
 
 /** What `lakesmith.config.ts` exports, for both the CLI and CDK. */
 export interface Config {

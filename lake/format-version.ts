@@ -1,6 +1,6 @@
-import { LakeError } from './errors.ts';
 import { jsonBytes, readJson } from './store/json.ts';
 import type { ObjectStore } from './store/store.ts';
+import { LakeError } from './support/errors.ts';
 
 /** Raise this, and add a migration, when a lake that this code writes would mislead the code before it. */
 export const FORMAT_VERSION = 1;

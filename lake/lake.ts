@@ -1,14 +1,11 @@
-import { DeltaLog } from './delta/log.ts';
+import { DeltaWorkspace } from './delta/delta-workspace.ts';
 import { checkFormat, recordFormat } from './format-version.ts';
-import type { TableName } from './schema.ts';
 import { FolderStore } from './store/folder.ts';
 import type { ObjectStore } from './store/store.ts';
-import { Workspace, type WorkspaceOptions } from './workspace.ts';
+import type { WorkspaceOptions } from './store/workspace.ts';
 
 /** An open lake. Close it to free the engine and the scratch folder. */
-export class Lake extends Workspace {
-  private readonly logs = new Map<string, DeltaLog>();
-
+export class Lake extends DeltaWorkspace {
   private constructor(
     store: ObjectStore,
     options: WorkspaceOptions,
@@ -32,13 +29,6 @@ export class Lake extends Workspace {
   async start(): Promise<void> {
     if (!this.started) await recordFormat(this.store);
     this.started = true;
-  }
-
-  /** A table's log. It remembers what it has read, so that asking again costs one listing. */
-  log(table: TableName): DeltaLog {
-    const log = new DeltaLog(this, table);
-    if (!this.logs.has(log.root)) this.logs.set(log.root, log);
-    return this.logs.get(log.root) as DeltaLog;
   }
 }
 

@@ -1,10 +1,10 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { INDEX } from '../../dashboard/shell.ts';
-import { drawPage } from '../../functions/dashboard.ts';
-import { codeOf, UsageError } from '../../lake/errors.ts';
-import { explain } from '../explain.ts';
-import type { Session } from '../session.ts';
+import { drawPage } from '../../functions/pages/publish.ts';
+import { codeOf, UsageError } from '../../lake/support/errors.ts';
+import { explain } from '../session/explain.ts';
+import type { Session } from '../session/session.ts';
 
 /** Writes every page into a local folder, and nothing into the lake. A page that fails does not stop the others. */
 export default async function dashboard(session: Session, { out }: { out: string }): Promise<void> {

@@ -1,14 +1,14 @@
 import { dirname, join, relative, resolve } from 'node:path';
+import { addRows, localExecution, newRun, type Run } from '../../functions/ledger/run.ts';
 import { importFiles } from '../../functions/pipeline.ts';
-import { addRows, localExecution, newRun, type Run } from '../../functions/run.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { UsageError } from '../../lake/errors.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { query } from '../../lake/query/query.ts';
 import { jsonBytes } from '../../lake/store/json.ts';
-import { loadInto } from '../loading.ts';
+import { UsageError } from '../../lake/support/errors.ts';
 import { printResult } from '../output/formats.ts';
-import type { Session } from '../session.ts';
+import { loadInto } from '../session/loading.ts';
+import type { Session } from '../session/session.ts';
 
 /** Marks a lake that the demo made, since sample data must never be mixed into a real one. */
 const MARKER = 'demo.json';

@@ -1,10 +1,10 @@
-import { mapConcurrently } from '../../lake/concurrency.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
-import { UsageError } from '../../lake/errors.ts';
-import { OPS_TABLES } from '../../lake/ops.ts';
-import { qualifiedName } from '../../lake/schema.ts';
+import { OPS_TABLES } from '../../lake/ops-tables.ts';
+import { qualifiedName } from '../../lake/sql/schema.ts';
+import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { UsageError } from '../../lake/support/errors.ts';
 import { tableText } from '../output/formats.ts';
-import type { Session } from '../session.ts';
+import type { Session } from '../session/session.ts';
 
 const COLUMNS = ['version', 'timestamp', 'operation', 'rows', 'run'].map((name) => ({
   name,

@@ -1,10 +1,10 @@
-import { landImport } from '../../functions/import.ts';
+import { landImport } from '../../functions/bronze/import.ts';
+import { localExecution, newRun } from '../../functions/ledger/run.ts';
 import { importFiles } from '../../functions/pipeline.ts';
-import { localExecution, newRun } from '../../functions/run.ts';
 import { findDataset } from '../../lake/config.ts';
-import { parseTime } from '../../lake/time.ts';
-import { eachDataset, loadInto } from '../loading.ts';
-import type { Session } from '../session.ts';
+import { parseTime } from '../../lake/support/time.ts';
+import { eachDataset, loadInto } from '../session/loading.ts';
+import type { Session } from '../session/session.ts';
 
 export default async function importCommand(
   session: Session,

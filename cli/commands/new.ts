@@ -6,11 +6,11 @@ import { CONFIG_FILE, findConfigFile } from '../../lake/config-file.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { nameMistake } from '../../lake/dataset/define.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
-import { UsageError } from '../../lake/errors.ts';
-import { qualifiedName } from '../../lake/schema.ts';
+import { qualifiedName } from '../../lake/sql/schema.ts';
+import { UsageError } from '../../lake/support/errors.ts';
 import { addToConfig, identifierFor } from '../new/add-to-config.ts';
 import { CONFIG, datasetFile, goldNameOf, SAMPLE, testFile } from '../new/templates.ts';
-import type { Session } from '../session.ts';
+import type { Session } from '../session/session.ts';
 
 const TEST_FILE = 'dataset.test.mjs';
 

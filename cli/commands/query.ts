@@ -1,11 +1,11 @@
 import { tablesOf } from '../../lake/dataset/tables.ts';
-import { UsageError } from '../../lake/errors.ts';
-import { OPS_TABLES } from '../../lake/ops.ts';
+import { OPS_TABLES } from '../../lake/ops-tables.ts';
 import { query } from '../../lake/query/query.ts';
-import type { TableSchema } from '../../lake/schema.ts';
-import { parseTime } from '../../lake/time.ts';
+import type { TableSchema } from '../../lake/sql/schema.ts';
+import { UsageError } from '../../lake/support/errors.ts';
+import { parseTime } from '../../lake/support/time.ts';
 import { type Format, printResult } from '../output/formats.ts';
-import type { Session } from '../session.ts';
+import type { Session } from '../session/session.ts';
 
 export default async function queryCommand(
   session: Session,

@@ -1,8 +1,8 @@
-import { Journal } from '../../functions/batches/journal.ts';
+import { Journal } from '../../functions/ledger/journal.ts';
 import { rebuildDataset } from '../../functions/pipeline.ts';
 import { findDataset } from '../../lake/config.ts';
-import { loadInto } from '../loading.ts';
-import type { Session } from '../session.ts';
+import { loadInto } from '../session/loading.ts';
+import type { Session } from '../session/session.ts';
 
 export default async function rebuild(
   session: Session,

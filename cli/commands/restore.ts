@@ -1,9 +1,9 @@
 import { restoreDataset } from '../../functions/pipeline.ts';
 import { findDataset } from '../../lake/config.ts';
-import { UsageError } from '../../lake/errors.ts';
-import { parseTime } from '../../lake/time.ts';
-import { loadInto } from '../loading.ts';
-import type { Session } from '../session.ts';
+import { UsageError } from '../../lake/support/errors.ts';
+import { parseTime } from '../../lake/support/time.ts';
+import { loadInto } from '../session/loading.ts';
+import type { Session } from '../session/session.ts';
 
 export default async function restore(
   session: Session,

@@ -1,10 +1,10 @@
+import { localExecution, planRun, type Run } from '../../functions/ledger/run.ts';
 import { runDataset } from '../../functions/pipeline.ts';
-import { localExecution, planRun, type Run } from '../../functions/run.ts';
 import { findDataset } from '../../lake/config.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { UsageError } from '../../lake/errors.ts';
-import { eachDataset, loadInto } from '../loading.ts';
-import type { Session } from '../session.ts';
+import { UsageError } from '../../lake/support/errors.ts';
+import { eachDataset, loadInto } from '../session/loading.ts';
+import type { Session } from '../session/session.ts';
 
 export default async function run(
   session: Session,

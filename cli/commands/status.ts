@@ -1,6 +1,6 @@
-import { type DatasetStatus, statusOf } from '../../functions/status.ts';
-import { count } from '../../lake/words.ts';
-import type { Session } from '../session.ts';
+import { type DatasetStatus, statusOf } from '../../functions/ledger/status.ts';
+import { count } from '../../lake/support/words.ts';
+import type { Session } from '../session/session.ts';
 
 export default async function status(session: Session, options: { json?: boolean }): Promise<void> {
   const { datasets } = await session.config();

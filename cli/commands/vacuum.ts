@@ -1,7 +1,7 @@
-import { vacuum } from '../../functions/vacuum.ts';
-import { UsageError } from '../../lake/errors.ts';
-import { count } from '../../lake/words.ts';
-import type { Session } from '../session.ts';
+import { vacuum } from '../../functions/upkeep/vacuum.ts';
+import { UsageError } from '../../lake/support/errors.ts';
+import { count } from '../../lake/support/words.ts';
+import type { Session } from '../session/session.ts';
 
 export default async function vacuumCommand(
   session: Session,

@@ -1,6 +1,6 @@
 import type { QueryResult } from '../../lake/query/result.ts';
-import { inert } from '../../lake/spreadsheet.ts';
-import { count } from '../../lake/words.ts';
+import { inert } from '../../lake/support/spreadsheet.ts';
+import { count } from '../../lake/support/words.ts';
 import type { Terminal } from './terminal.ts';
 
 export type Format = 'table' | 'csv' | 'json';

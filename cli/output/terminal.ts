@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { Reporter } from '../../lake/reporter.ts';
+import type { Reporter } from '../../lake/support/reporter.ts';
 
 /** Work that ends sooner than this shows no progress bar. */
 const QUIET_MS = 400;

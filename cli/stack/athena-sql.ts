@@ -1,6 +1,6 @@
-import { glueDatabase } from '../../functions/handlers/deployment.ts';
-import { UsageError } from '../../lake/errors.ts';
-import { ZONES, type Zone } from '../../lake/schema.ts';
+import { glueDatabase } from '../../functions/deployment.ts';
+import { ZONES, type Zone } from '../../lake/sql/schema.ts';
+import { UsageError } from '../../lake/support/errors.ts';
 
 /** A comment, a string, a quoted name, a word, or any other character. */
 const TOKEN = /--.*|\/\*[\s\S]*?\*\/|'(?:[^']|'')*'|"(?:[^"]|"")*"|\w+|\S/g;

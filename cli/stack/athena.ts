@@ -8,9 +8,9 @@ import {
   StartQueryExecutionCommand,
   StopQueryExecutionCommand,
 } from '@aws-sdk/client-athena';
-import { glueDatabase } from '../../functions/handlers/deployment.ts';
-import { LakesmithError } from '../../lake/errors.ts';
+import { glueDatabase } from '../../functions/deployment.ts';
 import type { QueryResult } from '../../lake/query/result.ts';
+import { LakesmithError } from '../../lake/support/errors.ts';
 import { athenaSql } from './athena-sql.ts';
 import { isNumeric, typedValue } from './athena-values.ts';
 import { explained } from './errors.ts';

@@ -1,7 +1,7 @@
 import { GlueClient, paginateGetTables, type Table } from '@aws-sdk/client-glue';
-import { catalogTables, GLUE_TYPES, glueDatabase } from '../../functions/handlers/deployment.ts';
+import { catalogTables, GLUE_TYPES, glueDatabase } from '../../functions/deployment.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { type TableSchema, ZONES } from '../../lake/schema.ts';
+import { type TableSchema, ZONES } from '../../lake/sql/schema.ts';
 
 export interface CatalogTarget {
   readonly name: string;

@@ -1,4 +1,4 @@
-import { codeOf, isExplained, LakeError, messageOf, UsageError } from '../../lake/errors.ts';
+import { codeOf, isExplained, LakeError, messageOf, UsageError } from '../../lake/support/errors.ts';
 
 const STALE_CREDENTIALS =
   /^(ExpiredToken|InvalidClientTokenId|UnrecognizedClient|SignatureDoesNotMatch|InvalidSignature)/;

@@ -7,9 +7,9 @@ import {
   SFNClient,
   StartExecutionCommand,
 } from '@aws-sdk/client-sfn';
-import type { Run } from '../../functions/run.ts';
-import { LakesmithError } from '../../lake/errors.ts';
-import type { Reporter } from '../../lake/reporter.ts';
+import type { Run } from '../../functions/ledger/run.ts';
+import { LakesmithError } from '../../lake/support/errors.ts';
+import type { Reporter } from '../../lake/support/reporter.ts';
 
 const POLL_MS = 1000;
 

@@ -1,10 +1,10 @@
 import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-cloudformation';
-import { OUTPUTS } from '../../functions/handlers/deployment.ts';
-import type { Run } from '../../functions/run.ts';
+import { OUTPUTS } from '../../functions/deployment.ts';
+import type { Run } from '../../functions/ledger/run.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { LakeError, messageOf } from '../../lake/errors.ts';
 import type { QueryResult } from '../../lake/query/result.ts';
-import type { Reporter } from '../../lake/reporter.ts';
+import { LakeError, messageOf } from '../../lake/support/errors.ts';
+import type { Reporter } from '../../lake/support/reporter.ts';
 import { explained } from './errors.ts';
 import type { ExecutionInput } from './execution.ts';
 

@@ -1,4 +1,4 @@
-import { inert } from '../../lake/spreadsheet.ts';
+import { inert } from '../../lake/support/spreadsheet.ts';
 import { h } from './dom.ts';
 
 export type Cell = string | number | boolean | null | undefined;

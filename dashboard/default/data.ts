@@ -1,6 +1,6 @@
-import type { DashboardPage } from '../../lake/dataset/page.ts';
-import { type ColumnType, qualifiedName, type TableSchema } from '../../lake/schema.ts';
-import { identifier, identifiers, literal } from '../../lake/sql.ts';
+import type { DashboardPage } from '../../lake/dataset/dashboard-page.ts';
+import { identifier, identifiers, literal } from '../../lake/sql/quoting.ts';
+import { type ColumnType, qualifiedName, type TableSchema } from '../../lake/sql/schema.ts';
 import { builtAsset } from '../shell.ts';
 import { MOST_BARS, MOST_POINTS, MOST_ROWS, type TablePlan } from './model.ts';
 

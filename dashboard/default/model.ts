@@ -1,4 +1,4 @@
-import type { Columns } from '../../lake/schema.ts';
+import type { Columns } from '../../lake/sql/schema.ts';
 
 export const MOST_ROWS = 1000;
 export const MOST_POINTS = 800;

@@ -1,4 +1,4 @@
-import type { Columns } from '../../lake/schema.ts';
+import type { Columns } from '../../lake/sql/schema.ts';
 
 /** How many runs of each dataset the index covers. */
 export const RECENT_RUNS = 30;

@@ -1,10 +1,10 @@
 import { assetPath, type Dataset, type DatasetSettings, defineDataset } from 'lakesmith';
 import { dashboard } from './dashboard/index.ts';
-import { highlights, yearly } from './dashboard/models.ts';
 import { daily, events } from './gold.ts';
 import { queries } from './queries.ts';
 import { silverEvents } from './silver.ts';
 import { source } from './source.ts';
+import { highlights, yearly } from './summaries.ts';
 
 /** Every earthquake in the USGS catalogue, through revisions, merges and deletions. */
 export function earthquakes(settings?: DatasetSettings): Dataset {

@@ -1,5 +1,5 @@
 import type { Config } from '../../lake/config.ts';
-import { planRun, type Run } from '../run.ts';
+import { planRun, type Run } from '../ledger/run.ts';
 
 export interface Execution {
   readonly id: string;

@@ -1,18 +1,18 @@
 import { type Config, findDataset } from '../../lake/config.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { UsageError } from '../../lake/errors.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { bronze } from '../bronze.ts';
-import { dashboard } from '../dashboard.ts';
-import { gold } from '../gold.ts';
-import { provision } from '../provision.ts';
-import type { Run } from '../run.ts';
-import { silver } from '../silver.ts';
-import { vacuum } from '../vacuum.ts';
-import { MAX_SLICES } from './deployment.ts';
+import { UsageError } from '../../lake/support/errors.ts';
+import { bronze } from '../bronze/bronze.ts';
+import { MAX_SLICES } from '../deployment.ts';
+import { gold } from '../gold/gold.ts';
+import { provision } from '../ledger/provision.ts';
+import type { Run } from '../ledger/run.ts';
+import { dashboard } from '../pages/publish.ts';
+import { silver } from '../silver/silver.ts';
+import { vacuum } from '../upkeep/vacuum.ts';
 import { type EndedEvent, runOf, type StageEvent } from './execution.ts';
 import { type Context, inLake, logger } from './invocation.ts';
-import { type FailedRun, record } from './record.ts';
+import { type FailedRun, record } from './run-ended.ts';
 
 type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;
 type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;

@@ -1,10 +1,10 @@
 import { rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { Logger } from '@aws-lambda-powertools/logger';
-import type { EngineOptions } from '../../lake/engine.ts';
-import { codeOf, isExplained, LakesmithError, messageOf } from '../../lake/errors.ts';
 import { type Lake, withLake } from '../../lake/lake.ts';
-import { temporaryFolder } from '../../lake/temporary.ts';
+import type { EngineOptions } from '../../lake/sql/engine.ts';
+import { codeOf, isExplained, LakesmithError, messageOf } from '../../lake/support/errors.ts';
+import { temporaryFolder } from '../../lake/support/temporary.ts';
 
 /** The part of Lambda's context that the handlers use. */
 export interface Context {

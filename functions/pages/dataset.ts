@@ -1,14 +1,14 @@
 import { defaultPage } from '../../dashboard/default/data.ts';
 import { pack, type Readable, readable } from '../../dashboard/pack.ts';
 import type { Page } from '../../dashboard/shell.ts';
-import { mapConcurrently } from '../../lake/concurrency.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import type { DataFile } from '../../lake/delta/data-files.ts';
 import { rowCount } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { qualifiedName } from '../../lake/schema.ts';
-import { silverProgress } from '../silver-state.ts';
+import { qualifiedName } from '../../lake/sql/schema.ts';
+import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { silverProgress } from '../ledger/progress.ts';
 
 /** What a dataset's page holds: its own design or the default one, over the newest version of its tables. */
 export async function datasetPage(lake: Lake, dataset: Dataset): Promise<Page> {

@@ -1,18 +1,18 @@
 import { type DatasetHealth, RECENT_RUNS, type RecentRun } from '../../dashboard/health/model.ts';
 import { pack, type Readable, readable } from '../../dashboard/pack.ts';
 import { builtAsset, INDEX, type Page } from '../../dashboard/shell.ts';
-import { mapConcurrently } from '../../lake/concurrency.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import { relationOf } from '../../lake/delta/data-files.ts';
 import { rowCount } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { CHECKS, QUARANTINE, RUNS } from '../../lake/ops.ts';
-import { qualifiedName } from '../../lake/schema.ts';
-import { literals } from '../../lake/sql.ts';
-import { inputsOf } from '../models/inputs.ts';
-import { silverProgress } from '../silver-state.ts';
-import { LOADED } from '../status.ts';
+import { CHECKS, QUARANTINE, RUNS } from '../../lake/ops-tables.ts';
+import { literals } from '../../lake/sql/quoting.ts';
+import { qualifiedName } from '../../lake/sql/schema.ts';
+import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { inputsOf } from '../gold/inputs.ts';
+import { silverProgress } from '../ledger/progress.ts';
+import { LOADED } from '../ledger/status.ts';
 
 type History = Pick<DatasetHealth, 'lastSuccessAt' | 'runs'>;
 

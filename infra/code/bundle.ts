@@ -6,7 +6,7 @@ import { buildSync } from 'esbuild';
 import { assetPath } from '../../lake/assets.ts';
 import type { Config } from '../../lake/config.ts';
 import { configOf, findConfigFile } from '../../lake/config-file.ts';
-import { DatasetError, isExplained, messageOf } from '../../lake/errors.ts';
+import { DatasetError, isExplained, messageOf } from '../../lake/support/errors.ts';
 
 const BUILT_IN_CONFIG = `
   import { builtInDatasets } from 'lakesmith/datasets';

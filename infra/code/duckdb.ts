@@ -2,8 +2,8 @@ import { execSync } from 'node:child_process';
 import { existsSync, mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { messageOf, UsageError } from '../../lake/errors.ts';
-import type { Settings } from '../settings.ts';
+import { messageOf, UsageError } from '../../lake/support/errors.ts';
+import type { Settings } from '../settings/settings.ts';
 import { cacheFolder } from './cache.ts';
 
 /**

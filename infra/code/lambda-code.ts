@@ -6,8 +6,8 @@ import { Architecture, Code, type ILayerVersion, LayerVersion, Runtime } from 'a
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
 import { Construct } from 'constructs';
 import type { Config } from '../../lake/config.ts';
-import { UsageError } from '../../lake/errors.ts';
-import type { Settings } from '../settings.ts';
+import { UsageError } from '../../lake/support/errors.ts';
+import type { Settings } from '../settings/settings.ts';
 import { bundleHandlers } from './bundle.ts';
 import { duckdbLayerFolder } from './duckdb.ts';
 

@@ -1,6 +1,6 @@
-import type { Engine } from '../engine.ts';
-import { DatasetError, isExplained, messageOf } from '../errors.ts';
-import type { Columns, ColumnType } from '../schema.ts';
+import type { Engine } from '../sql/engine.ts';
+import type { Columns, ColumnType } from '../sql/schema.ts';
+import { DatasetError, isExplained, messageOf } from '../support/errors.ts';
 import type { Dataset } from './dataset.ts';
 
 const WHOLE = 'U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER';

@@ -1,14 +1,10 @@
-import { DatasetError } from '../errors.ts';
-import type { TableDefinition } from '../schema.ts';
-import { DUCKDB_TYPES } from '../schema.ts';
-import type { Dataset, DatasetDefinition, DatasetSettings, GoldModel, SilverTable } from './dataset.ts';
-import { KEY_PRESENT, READABLE_VALUES, SNAPSHOT_COMPLETE } from './rules.ts';
+import { DatasetError } from '../support/errors.ts';
+import type { Dataset, DatasetDefinition, DatasetSettings, GoldModel } from './dataset.ts';
+import { READABLE_VALUES, SNAPSHOT_COMPLETE } from './rules.ts';
 import { checkSettings } from './settings.ts';
 import { shapeMistakes } from './shape.ts';
-import { PROVENANCE } from './tables.ts';
-
-const NAME = /^[a-z][a-z0-9_]*$/;
-const NAMING = 'use lower-case letters, digits and underscores, starting with a letter';
+import { silverMistakes } from './silver-mistakes.ts';
+import { NAME, NAMING, tableMistakes, undeclared } from './table-mistakes.ts';
 
 /**
  * Checks a dataset and fills in its defaults.
@@ -74,39 +70,6 @@ function* datasetMistakes(dataset: Dataset): Iterable<string> {
   for (const name of Object.keys(dataset.queries ?? {})) if (!NAME.test(name)) yield `saved query "${name}": ${NAMING}`;
 }
 
-function* tableMistakes(table: TableDefinition): Iterable<string> {
-  if (!NAME.test(table.name)) yield `for its name, ${NAMING}`;
-  for (const [name, [type]] of Object.entries(table.columns)) {
-    if (!NAME.test(name)) yield `for the column "${name}", ${NAMING}`;
-    if (!(type in DUCKDB_TYPES)) {
-      yield `the column ${name} has the type "${type}". Choose from ${Object.keys(DUCKDB_TYPES).join(', ')}`;
-    }
-  }
-  if (table.key.length === 0) yield 'its key is empty. Name the columns that identify a row';
-  yield* undeclared(table, 'key', table.key);
-  yield* undeclared(table, 'partitionBy', [table.partitionBy]);
-  const partitionType = table.columns[table.partitionBy ?? '']?.[0];
-  if (partitionType && !['integer', 'date', 'string'].includes(partitionType)) {
-    yield `the partition column ${table.partitionBy} is ${partitionType}, and must be integer, date or string`;
-  }
-}
-
-function* silverMistakes(table: SilverTable): Iterable<string> {
-  yield* tableMistakes(table);
-  const { merge } = table;
-  const added = [...Object.keys(PROVENANCE), 'provenance'];
-  if (merge.mode === 'snapshot' && merge.history) added.push('valid_from', 'valid_to');
-  for (const name of added) if (name in table.columns) yield `Lakesmith adds the column ${name} itself. Rename yours`;
-  for (const name of [KEY_PRESENT, READABLE_VALUES, SNAPSHOT_COMPLETE]) {
-    if (table.rules?.[name]) yield `the rule name ${name} is built in. Rename yours`;
-  }
-  if (merge.mode !== 'upsert') return;
-  yield* undeclared(table, 'merge', [merge.version, merge.aliases]);
-  if (merge.aliases && (table.key.length !== 1 || table.columns[table.key[0] as string]?.[0] !== 'string')) {
-    yield 'aliases need a key of one string column';
-  }
-}
-
 function* goldMistakes(model: GoldModel, dataset: Dataset): Iterable<string> {
   yield* tableMistakes(model);
   if (model.incremental && !model.partitionBy) yield 'an incremental model needs partitionBy';
@@ -116,12 +79,5 @@ function* goldMistakes(model: GoldModel, dataset: Dataset): Iterable<string> {
     if (!dataset.gold.find((other) => other.name === table)?.columns[targetColumn]) {
       yield `the column ${column} references ${target}, which is not a column of one of the dataset's gold tables`;
     }
-  }
-}
-
-function* undeclared(table: TableDefinition, where: string, names: readonly (string | undefined)[]): Iterable<string> {
-  for (const name of names) {
-    if (name === undefined || name in table.columns) continue;
-    yield `${where} names the column ${name}, which is not declared. Its columns are ${Object.keys(table.columns).join(', ')}`;
   }
 }

@@ -1,6 +1,7 @@
 import type { RecordFormat } from '../read/format.ts';
-import type { Dataset, SilverTable } from './dataset.ts';
-import type { PagedFetch } from './paging.ts';
+import type { Dataset } from './dataset.ts';
+import type { SilverTable } from './silver-table.ts';
+import type { PagedFetch } from './source.ts';
 
 /** What a silver table's files hold, with the defaults that save a simple dataset from saying anything twice. */
 export function recordFormatOf(dataset: Dataset, { name, columns, sql, records = {} }: SilverTable): RecordFormat {

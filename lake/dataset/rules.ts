@@ -1,6 +1,7 @@
-import { fingerprint } from '../hash.ts';
-import { identifier } from '../sql.ts';
-import type { Dataset, Rule, SilverTable } from './dataset.ts';
+import { identifier } from '../sql/quoting.ts';
+import { fingerprint } from '../support/hash.ts';
+import type { Dataset } from './dataset.ts';
+import type { Rule, SilverTable } from './silver-table.ts';
 
 export const READABLE_VALUES = 'readable_values';
 export const KEY_PRESENT = 'key_present';

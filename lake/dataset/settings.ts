@@ -1,5 +1,5 @@
 import * as z from 'zod/mini';
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../support/errors.ts';
 import type { DatasetSettings } from './dataset.ts';
 
 const share = z.number().check(z.gte(0), z.lte(1));

@@ -84,6 +84,13 @@ export interface FetchResult<Step = unknown> {
   readonly failure?: string;
 }
 
+/** A source's `fetch` that keeps every page of a JSON API as one batch. */
+export interface PagedFetch {
+  (context: FetchContext): Promise<void>;
+  /** Where a page holds its records. The silver tables look there too, unless they say otherwise. */
+  readonly recordsAt?: string;
+}
+
 /** Where a dataset's bytes come from. */
 export interface Source<Cursor = unknown, Step = Partial<Cursor>> extends SourceConnection {
   /**

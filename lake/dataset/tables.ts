@@ -1,5 +1,6 @@
-import type { Columns, TableSchema } from '../schema.ts';
-import type { Dataset, GoldModel, SilverTable } from './dataset.ts';
+import type { Columns, TableSchema } from '../sql/schema.ts';
+import type { Dataset, GoldModel } from './dataset.ts';
+import type { SilverTable } from './silver-table.ts';
 
 /** Where each silver row came from. */
 export const PROVENANCE: Columns = {

@@ -1,9 +1,9 @@
 import { writeFile } from 'node:fs/promises';
-import { DamagedFileError, isDuckDbFileError } from '../errors.ts';
-import { fingerprint, sha256OfFile } from '../hash.ts';
-import { literal } from '../sql.ts';
+import { literal } from '../sql/quoting.ts';
 import { readJson } from '../store/json.ts';
-import type { Workspace } from '../workspace.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { DamagedFileError, isDuckDbFileError } from '../support/errors.ts';
+import { fingerprint, sha256OfFile } from '../support/hash.ts';
 import { type Action, actionLines, padded } from './actions.ts';
 import type { Snapshot } from './snapshot.ts';
 

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { mapConcurrently } from '../concurrency.ts';
-import { type Columns, castColumns, DUCKDB_TYPES, rowsSql } from '../schema.ts';
-import { identifier, literal, literals } from '../sql.ts';
+import { identifier, literal, literals } from '../sql/quoting.ts';
+import { type Columns, castColumns, DUCKDB_TYPES, rowsSql } from '../sql/schema.ts';
 import { putBackOrStartAgain } from '../store/json.ts';
-import type { Workspace } from '../workspace.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
 import type { Add } from './actions.ts';
 import type { Snapshot } from './snapshot.ts';
 

@@ -1,9 +1,8 @@
 import { rm } from 'node:fs/promises';
-import { mapConcurrently } from '../concurrency.ts';
-import { sha256OfFile } from '../hash.ts';
-import type { Lake } from '../lake.ts';
-import { castColumns, type TableSchema } from '../schema.ts';
-import { literal } from '../sql.ts';
+import { literal } from '../sql/quoting.ts';
+import { castColumns, type TableSchema } from '../sql/schema.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
+import { sha256OfFile } from '../support/hash.ts';
 import type { Action, Add, Txn } from './actions.ts';
 import {
   type DataFile,
@@ -16,6 +15,7 @@ import {
   partitionText,
   relationOf,
 } from './data-files.ts';
+import type { DeltaWorkspace } from './delta-workspace.ts';
 import { type KeyIndex, writeKeyIndex } from './key-index.ts';
 import type { DeltaLog, Description } from './log.ts';
 import { checkWritable, ensureTable, isUpToDate, metaDataOf } from './metadata.ts';
@@ -34,7 +34,7 @@ export class Draft {
   files: DataFile[];
 
   private constructor(
-    private readonly lake: Lake,
+    private readonly workspace: DeltaWorkspace,
     readonly schema: TableSchema,
     public base: Snapshot,
   ) {
@@ -42,20 +42,20 @@ export class Draft {
   }
 
   /** Starts from the table as it is. */
-  static async open(lake: Lake, schema: TableSchema): Promise<Draft> {
-    return new Draft(lake, schema, await ensureTable(lake.log(schema), schema));
+  static async open(workspace: DeltaWorkspace, schema: TableSchema): Promise<Draft> {
+    return new Draft(workspace, schema, await ensureTable(workspace.log(schema), schema));
   }
 
   /** Starts from nothing, and so may replace a table whose schema no longer fits. */
-  static async blank(lake: Lake, schema: TableSchema): Promise<Draft> {
-    const log = lake.log(schema);
-    const draft = new Draft(lake, schema, (await log.latest()) ?? (await ensureTable(log, schema)));
+  static async blank(workspace: DeltaWorkspace, schema: TableSchema): Promise<Draft> {
+    const log = workspace.log(schema);
+    const draft = new Draft(workspace, schema, (await log.latest()) ?? (await ensureTable(log, schema)));
     draft.files = [];
     return draft;
   }
 
   get log(): DeltaLog {
-    return this.lake.log(this.schema);
+    return this.workspace.log(this.schema);
   }
 
   get changed(): boolean {
@@ -69,7 +69,7 @@ export class Draft {
 
   /** A subquery over the draft's rows, or those in some of its files. */
   relation(files: readonly DataFile[] = this.files): Promise<string> {
-    return relationOf(this.lake, this.schema, files);
+    return relationOf(this.workspace, this.schema, files);
   }
 
   /** Writes a query's rows as one file of a partition, in place of the whole partition or of some of its files. */
@@ -79,14 +79,14 @@ export class Draft {
     { replacing = this.filesIn(partition), index }: { replacing?: readonly DataFile[]; index?: KeyIndex } = {},
   ): Promise<void> {
     const stored = Object.entries(this.schema.columns).filter(([name]) => name !== this.schema.partitionBy);
-    const local = this.lake.scratchPath('data.parquet');
-    const written = await (await this.lake.engine()).row<CopyResult>(`
+    const local = this.workspace.scratchPath('data.parquet');
+    const written = await (await this.workspace.engine()).row<CopyResult>(`
       copy (select ${castColumns(Object.fromEntries(stored))} from (${query}\n))
       to ${literal(local)} (${PARQUET_OPTIONS}, return_stats)`);
     const [sha256, keys] = await Promise.all([
       sha256OfFile(local),
       index && written.count > 0
-        ? writeKeyIndex(this.lake, this.schema, index, { partition, local }, replacing)
+        ? writeKeyIndex(this.workspace, this.schema, index, { partition, local }, replacing)
         : undefined,
     ]);
     if (replacing.length === 1 && replacing[0]?.tags?.sha256 === sha256) return rm(local);
@@ -100,7 +100,7 @@ export class Draft {
 
   /** Replaces every row with those of a temporary table. */
   async overwrite(table: string): Promise<void> {
-    const engine = await this.lake.engine();
+    const engine = await this.workspace.engine();
     const found = await engine.rows<{ value: Partition }>(
       `select distinct ${partitionText(this.schema)} as value from ${table}`,
     );
@@ -113,14 +113,16 @@ export class Draft {
   async drop(files: readonly DataFile[]): Promise<void> {
     this.files = this.files.filter((file) => !files.includes(file));
     const scratch = files.flatMap((file) => [file.local, file.localKeys]).filter((path) => path !== undefined);
-    await Promise.all(scratch.filter((path) => this.lake.isScratch(path)).map((path) => rm(path, { force: true })));
+    await Promise.all(
+      scratch.filter((path) => this.workspace.isScratch(path)).map((path) => rm(path, { force: true })),
+    );
   }
 
   /** Uploads the new files and commits, or throws `ConflictError` if the table has moved past `base`. */
   async commit(description: Description, txn?: Txn): Promise<Snapshot> {
     const { base, log } = this;
     checkWritable(log, base);
-    this.lake.signal?.throwIfAborted();
+    this.workspace.signal?.throwIfAborted();
     const fresh = this.files.filter((file) => file.local);
     const adds = await mapConcurrently(fresh, (file) => this.upload(file));
     const kept = new Set(this.files.map((file) => file.key));
@@ -149,8 +151,8 @@ export class Draft {
     const objects = [{ key, file: local as string }, ...(localKeys ? [{ key: keysKey(key), file: localKeys }] : [])];
     await mapConcurrently(objects, async (object) => {
       // The name is unique, so if it is taken then by this very request, sent twice.
-      await this.lake.store.create(object.key, object);
-      this.lake.remember(object.key, object.file);
+      await this.workspace.store.create(object.key, object);
+      this.workspace.remember(object.key, object.file);
     });
     const partitionValues = partitionBy ? { [partitionBy]: partition } : {};
     return { path, partitionValues, size, modificationTime: Date.now(), dataChange: true, stats, tags };

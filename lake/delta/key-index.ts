@@ -1,7 +1,7 @@
-import { mapConcurrently } from '../concurrency.ts';
-import { sha256OfFile } from '../hash.ts';
-import { literal, literals } from '../sql.ts';
-import type { Workspace } from '../workspace.ts';
+import { literal, literals } from '../sql/quoting.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
+import { sha256OfFile } from '../support/hash.ts';
 import { type DataFile, keysKey, type Layout, REBUILD_REMEDY, relationOf } from './data-files.ts';
 
 /**

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { mapConcurrently } from '../concurrency.ts';
-import { ConflictError, DamagedFileError, LakeError, messageOf } from '../errors.ts';
-import { qualifiedName, type TableName, tableRoot } from '../schema.ts';
+import { qualifiedName, type TableName, tableRoot } from '../sql/schema.ts';
 import { putBackOrStartAgain } from '../store/json.ts';
-import type { Workspace } from '../workspace.ts';
+import type { Workspace } from '../store/workspace.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
+import { ConflictError, DamagedFileError, LakeError, messageOf } from '../support/errors.ts';
 import { type Action, actionLines, type CommitInfo, padded } from './actions.ts';
 import { CHECKPOINT_INTERVAL, type CheckpointHint, readCheckpoint, readHint, writeCheckpoint } from './checkpoint.ts';
 import { applyActions, ENGINE, type Snapshot } from './snapshot.ts';

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { retryConflicts } from '../concurrency.ts';
-import { DatasetError, LakeError } from '../errors.ts';
-import { type Columns, type ColumnType, DUCKDB_TYPES, qualifiedName, type TableSchema } from '../schema.ts';
+import { type Columns, type ColumnType, DUCKDB_TYPES, qualifiedName, type TableSchema } from '../sql/schema.ts';
+import { retryConflicts } from '../support/concurrency.ts';
+import { DatasetError, LakeError } from '../support/errors.ts';
 import type { MetaData } from './actions.ts';
 import type { DeltaLog } from './log.ts';
 import type { Snapshot } from './snapshot.ts';

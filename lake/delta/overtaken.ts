@@ -1,4 +1,4 @@
-import { DamagedFileError, messageOf } from '../errors.ts';
+import { DamagedFileError, messageOf } from '../support/errors.ts';
 import type { DeltaLog } from './log.ts';
 import type { Snapshot } from './snapshot.ts';
 

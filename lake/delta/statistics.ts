@@ -1,4 +1,4 @@
-import type { Columns, ColumnType } from '../schema.ts';
+import type { Columns, ColumnType } from '../sql/schema.ts';
 
 type Bound = string | number | boolean;
 type Bounds = Record<string, Bound>;

@@ -1,5 +1,5 @@
 import type { RequestOptions } from '../dataset/source.ts';
-import { SourceError, UsageError } from '../errors.ts';
+import { SourceError, UsageError } from '../support/errors.ts';
 
 export function baseAddress(text: string): URL {
   const url = URL.parse(text.trim());

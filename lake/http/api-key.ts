@@ -1,5 +1,5 @@
 import type { ApiKey } from '../dataset/source.ts';
-import { DatasetError, messageOf, SourceError, SourceUnavailableError, UsageError } from '../errors.ts';
+import { DatasetError, messageOf, SourceError, SourceUnavailableError, UsageError } from '../support/errors.ts';
 
 /** An API key's value. It is held in a private field, so that logging or serialising this shows nothing. */
 export class Credential {

@@ -1,5 +1,5 @@
 import type { RequestOptions, SourceConnection, SourceResponse } from '../dataset/source.ts';
-import { DatasetError, SourceError, SourceUnavailableError } from '../errors.ts';
+import { DatasetError, SourceError, SourceUnavailableError } from '../support/errors.ts';
 import { addressOf, baseAddress } from './address.ts';
 import { Credential } from './api-key.ts';
 import { exchange } from './exchange.ts';

@@ -1,6 +1,6 @@
 import type { FetchContext, RequestOptions, SourceResponse } from '../dataset/source.ts';
-import { SourceError, SourceUnavailableError } from '../errors.ts';
-import { recordsIn, totalIn } from './page.ts';
+import { SourceError, SourceUnavailableError } from '../support/errors.ts';
+import { recordsIn, totalIn } from './page-body.ts';
 import { Trail } from './trail.ts';
 
 type Query = RequestOptions['query'];

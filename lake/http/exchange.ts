@@ -1,5 +1,5 @@
 import type { SourceResponse } from '../dataset/source.ts';
-import { codeOf, messageOf } from '../errors.ts';
+import { codeOf, messageOf } from '../support/errors.ts';
 import { isHttp } from './address.ts';
 import type { Credential } from './api-key.ts';
 import type { Failure } from './failure.ts';

@@ -1,4 +1,4 @@
-import { UsageError } from '../errors.ts';
+import { UsageError } from '../support/errors.ts';
 
 export interface Limits {
   /** How long a source may send nothing, before its answer or in the middle of it. */

@@ -1,5 +1,5 @@
 import type { SourceResponse } from '../dataset/source.ts';
-import { SourceError } from '../errors.ts';
+import { SourceError } from '../support/errors.ts';
 
 export function toResponse(received: Omit<SourceResponse, 'text' | 'json'>): SourceResponse {
   const text = (): string => decode(received.body);

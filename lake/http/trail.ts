@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { SourceResponse } from '../dataset/source.ts';
-import { SourceError } from '../errors.ts';
+import { SourceError } from '../support/errors.ts';
 
 /** Where a crawl has been. Pages are told apart by their records, since a timestamp around them may always differ. */
 export class Trail {

@@ -1,8 +1,8 @@
 import { type DataFile, type Layout, partitionLiteral } from '../delta/data-files.ts';
 import type { Statistics } from '../delta/statistics.ts';
-import type { Engine } from '../engine.ts';
-import { DUCKDB_TYPES, qualifiedName, rowsSql, type TableName } from '../schema.ts';
-import { identifier, literal } from '../sql.ts';
+import type { Engine } from '../sql/engine.ts';
+import { identifier, literal } from '../sql/quoting.ts';
+import { DUCKDB_TYPES, qualifiedName, rowsSql, type TableName } from '../sql/schema.ts';
 
 export interface Scan extends TableName, Layout {
   readonly files: readonly DataFile[];

@@ -1,11 +1,11 @@
-import { mapConcurrently } from '../concurrency.ts';
 import { dataFilesOf, localPath, relationOf } from '../delta/data-files.ts';
 import { columnsOf } from '../delta/metadata.ts';
-import type { Engine } from '../engine.ts';
-import { isExplained, LakeError, LakesmithError, messageOf } from '../errors.ts';
 import type { Lake } from '../lake.ts';
-import { qualifiedName, type TableName, type TableSchema, ZONES } from '../schema.ts';
-import { literal, literals } from '../sql.ts';
+import type { Engine } from '../sql/engine.ts';
+import { literal, literals } from '../sql/quoting.ts';
+import { qualifiedName, type TableName, type TableSchema, ZONES } from '../sql/schema.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
+import { isExplained, LakeError, LakesmithError, messageOf } from '../support/errors.ts';
 import { pruneFiles, type Scan } from './prune.ts';
 import type { QueryResult } from './result.ts';
 import { toQueryResult } from './values.ts';

@@ -1,5 +1,5 @@
 import type { DuckDBResult, DuckDBValueConverter } from '@duckdb/node-api';
-import { duckdb } from '../engine.ts';
+import { duckdb } from '../sql/engine.ts';
 import type { QueryResult } from './result.ts';
 
 const NUMERIC = /^(U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER|FLOAT|DOUBLE|DECIMAL|BIGNUM)$/;

@@ -1,7 +1,7 @@
-import { mapConcurrently } from '../concurrency.ts';
 import { dataFilesOf, relationOf } from '../delta/data-files.ts';
 import type { Lake } from '../lake.ts';
-import { qualifiedName, type TableSchema } from '../schema.ts';
+import { qualifiedName, type TableSchema } from '../sql/schema.ts';
+import { mapConcurrently } from '../support/concurrency.ts';
 
 /** Lets the lake's engine read the newest version of each table, whole, as `zone.name`. A missing table is empty. */
 export async function defineViews(lake: Lake, tables: readonly TableSchema[]): Promise<void> {

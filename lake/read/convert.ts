@@ -1,5 +1,5 @@
-import type { Engine } from '../engine.ts';
-import { literal, literals } from '../sql.ts';
+import type { Engine } from '../sql/engine.ts';
+import { literal, literals } from '../sql/quoting.ts';
 import { dateReader } from './dates.ts';
 import { refusal, type TextFile } from './file.ts';
 import type { FieldType } from './format.ts';

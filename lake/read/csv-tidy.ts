@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
-import { codeOf, type InputError } from '../errors.ts';
+import { codeOf, type InputError } from '../support/errors.ts';
 import { type CsvFit, DIALECT } from './csv-header.ts';
 import { cutOff, refusal } from './file.ts';
 import { nameKey } from './layout.ts';

@@ -1,5 +1,5 @@
-import type { Engine } from '../engine.ts';
-import { identifier } from '../sql.ts';
+import type { Engine } from '../sql/engine.ts';
+import { identifier } from '../sql/quoting.ts';
 import { refusal, type TextFile } from './file.ts';
 import type { LayoutField } from './layout.ts';
 import { isPlain, plainValue } from './plain.ts';

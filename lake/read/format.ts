@@ -1,4 +1,4 @@
-import type { ColumnType } from '../schema.ts';
+import type { ColumnType } from '../sql/schema.ts';
 
 /** `json` keeps a nested value as it is, for SQL to take apart. */
 export type FieldType = ColumnType | 'json';

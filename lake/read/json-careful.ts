@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
-import type { Engine } from '../engine.ts';
-import { literal, literals } from '../sql.ts';
+import type { Engine } from '../sql/engine.ts';
+import { literal, literals } from '../sql/quoting.ts';
 import { convert, TEXTS } from './convert.ts';
 import { asUtf8 } from './encoding.ts';
 import { pathsSql, type Scratch, type TextFile } from './file.ts';

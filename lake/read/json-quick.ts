@@ -1,5 +1,5 @@
-import type { Engine } from '../engine.ts';
-import { literal } from '../sql.ts';
+import type { Engine } from '../sql/engine.ts';
+import { literal } from '../sql/quoting.ts';
 import { pathsSql, type TextFile } from './file.ts';
 import type { FieldType } from './format.ts';
 import type { JsonShape } from './json-recognise.ts';

@@ -1,4 +1,4 @@
-import type { InputError } from '../errors.ts';
+import type { InputError } from '../support/errors.ts';
 import { refusal, type TextFile, tailOf } from './file.ts';
 import { type Piece, parsePiece, scanJson } from './json-scanner.ts';
 import { byPreference, type Fit, type JsonPath, type Layout, type LayoutField, listOf, nameKey } from './layout.ts';

@@ -1,4 +1,4 @@
-import type { InputError } from '../errors.ts';
+import type { InputError } from '../support/errors.ts';
 import { chunksOf, cutOff, type RawFile, refusal } from './file.ts';
 import { jsonPath } from './layout.ts';
 import { MAX_NESTING, MAX_RECORD_BYTES, mebibytes } from './limits.ts';

@@ -1,4 +1,4 @@
-import { identifier, literal } from '../sql.ts';
+import { identifier, literal } from '../sql/quoting.ts';
 import { type JsonPath, jsonPointer } from './layout.ts';
 
 /** The DuckDB type that picks some paths out of a JSON value and skips the rest. */

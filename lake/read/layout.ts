@@ -1,5 +1,5 @@
-import { DUCKDB_TYPES } from '../schema.ts';
-import { identifier } from '../sql.ts';
+import { identifier } from '../sql/quoting.ts';
+import { DUCKDB_TYPES } from '../sql/schema.ts';
 import type { FieldType, RecordFormat } from './format.ts';
 
 /** Keys and array positions. */

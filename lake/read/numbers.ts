@@ -1,4 +1,4 @@
-import type { Engine } from '../engine.ts';
+import type { Engine } from '../sql/engine.ts';
 import { refusal, type TextFile } from './file.ts';
 import type { FieldType } from './format.ts';
 import { type LayoutField, sqlType } from './layout.ts';

@@ -1,6 +1,6 @@
-import type { Engine } from '../engine.ts';
-import { messageOf } from '../errors.ts';
-import { literal, literals } from '../sql.ts';
+import type { Engine } from '../sql/engine.ts';
+import { literal, literals } from '../sql/quoting.ts';
+import { messageOf } from '../support/errors.ts';
 import type { FieldType } from './format.ts';
 import { sqlType } from './layout.ts';
 

@@ -1,4 +1,4 @@
-import type { Engine } from '../engine.ts';
+import type { Engine } from '../sql/engine.ts';
 import type { CsvFit } from './csv-header.ts';
 import { asUtf8 } from './encoding.ts';
 import { type RawFile, refusal, Scratch, type TextFile } from './file.ts';

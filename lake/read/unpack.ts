@@ -1,6 +1,6 @@
 import { createReadStream, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
-import { codeOf } from '../errors.ts';
+import { codeOf } from '../support/errors.ts';
 import { fromWideEncoding, wideEncodingOf } from './encoding.ts';
 import { cutOff, headOf, type RawFile, refusal, type Scratch, type TextFile } from './file.ts';
 import { MAX_FILE_BYTES, MAX_UNZIP_RATIO, MAX_UNZIPPED_BYTES, mebibytes } from './limits.ts';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { constants } from 'node:fs';
 import { chmod, copyFile, link, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { codeOf, LakeError } from '../errors.ts';
+import { codeOf, LakeError } from '../support/errors.ts';
 import type { Body, ObjectStore, StoredObject } from './store.ts';
 
 /** Where objects are written before they take their place. A killed writer may leave one, which `vacuum` removes. */

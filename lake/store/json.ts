@@ -1,4 +1,4 @@
-import { DamagedFileError } from '../errors.ts';
+import { DamagedFileError } from '../support/errors.ts';
 import type { ObjectStore } from './store.ts';
 
 export function jsonBytes(value: unknown): Uint8Array {

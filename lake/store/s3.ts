@@ -12,7 +12,7 @@ import {
   S3Client,
   S3ServiceException,
 } from '@aws-sdk/client-s3';
-import { codeOf, LakeError, UsageError } from '../errors.ts';
+import { codeOf, LakeError, UsageError } from '../support/errors.ts';
 import type { Body, ObjectStore, StoredObject } from './store.ts';
 
 /** A 409 means that another conditional write to the key is under way. Eight tries wait at most 6.4 s in all. */

@@ -1,8 +1,8 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { rulesOf } from '../../lake/dataset/rules.ts';
 import { goldSchema, silverTablesOf } from '../../lake/dataset/tables.ts';
-import { OPS_TABLES } from '../../lake/ops.ts';
-import { qualifiedName, type TableSchema } from '../../lake/schema.ts';
+import { OPS_TABLES } from '../../lake/ops-tables.ts';
+import { qualifiedName, type TableSchema } from '../../lake/sql/schema.ts';
 
 /** The text of `docs/tables.md`. */
 export function tablesPage(datasets: readonly Dataset[]): string {

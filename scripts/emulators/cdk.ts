@@ -2,7 +2,7 @@ import { execFile } from 'node:child_process';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import type { LakehouseProps } from '../../infra/props.ts';
+import type { LakehouseProps } from '../../infra/settings/props.ts';
 import type { Emulator } from './emulator.ts';
 
 const ROOT = join(import.meta.dirname, '../..');

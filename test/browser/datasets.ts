@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { literal } from '../../lake/sql.ts';
+import { literal } from '../../lake/sql/quoting.ts';
 import { grouped, type suiteLake } from './support.ts';
 
 type Lake = ReturnType<typeof suiteLake>;

@@ -4,7 +4,7 @@ import { CreateSecretCommand } from '@aws-sdk/client-secrets-manager';
 import { ListExecutionsCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { typedValue } from '../../cli/stack/athena-values.ts';
-import { catalogTables } from '../../functions/handlers/deployment.ts';
+import { catalogTables } from '../../functions/deployment.ts';
 import { startTrino, type Trino } from '../../scripts/emulators/trino.ts';
 import { AIR_KEY } from '../support/air-server.ts';
 import { temporaryFile } from '../support/lake.ts';

@@ -10,9 +10,9 @@ import {
   quakeLake,
   rivalBatches,
 } from '../faults/quakes.ts';
-import { FIRST, SECOND, salesLake, modelOf as salesModelOf, THIRD } from '../recovery/sales.ts';
 import { temporaryFolder } from '../support/lake.ts';
 import { startS3 } from '../support/s3.ts';
+import { FIRST, SECOND, salesLake, modelOf as salesModelOf, THIRD } from '../support/sales.ts';
 import { startUsgsServer } from '../support/usgs-server.ts';
 
 let s3: Awaited<ReturnType<typeof startS3>>;

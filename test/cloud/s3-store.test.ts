@@ -4,8 +4,8 @@ import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { S3Store } from '../../lake/store/s3.ts';
-import { FIRST, SECOND, salesLake } from '../recovery/sales.ts';
 import { startS3 } from '../support/s3.ts';
+import { FIRST, SECOND, salesLake } from '../support/sales.ts';
 
 type Mishap = 'lose the reply' | 'contest' | 'cut the reply';
 

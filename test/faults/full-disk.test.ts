@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { statfsSync } from 'node:fs';
 import { expect, it, onTestFinished, type TestContext } from 'vitest';
-import { explain } from '../../cli/explain.ts';
+import { explain } from '../../cli/session/explain.ts';
 import { earthquakes } from '../../datasets/index.ts';
 import { FolderStore } from '../../lake/store/folder.ts';
 import { creating, failingAt } from '../support/faulty-store.ts';

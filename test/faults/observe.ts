@@ -1,15 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { Journal } from '../../functions/batches/journal.ts';
+import { Journal } from '../../functions/ledger/journal.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import { dataFilesOf, localPath, relationOf } from '../../lake/delta/data-files.ts';
 import { rowCount } from '../../lake/delta/snapshot.ts';
-import { Engine } from '../../lake/engine.ts';
 import { type Lake, withLake } from '../../lake/lake.ts';
-import { BRONZE_FILES, QUARANTINE, RUNS } from '../../lake/ops.ts';
-import { qualifiedName, type TableSchema } from '../../lake/schema.ts';
+import { BRONZE_FILES, QUARANTINE, RUNS } from '../../lake/ops-tables.ts';
+import { Engine } from '../../lake/sql/engine.ts';
+import { qualifiedName, type TableSchema } from '../../lake/sql/schema.ts';
 import { temporaryFolder } from '../support/lake.ts';
 import { SPOILT } from './scenarios.ts';
 

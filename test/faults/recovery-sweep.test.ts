@@ -1,10 +1,10 @@
 import { it } from 'vitest';
-import { Journal } from '../../functions/batches/journal.ts';
+import { Journal } from '../../functions/ledger/journal.ts';
+import { localExecution, newRun } from '../../functions/ledger/run.ts';
 import { rebuildDataset, restoreDataset, runDataset } from '../../functions/pipeline.ts';
-import { localExecution, newRun } from '../../functions/run.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { FolderStore } from '../../lake/store/folder.ts';
-import { FIRST, type Load, sale, sales, salesLake } from '../recovery/sales.ts';
+import { FIRST, type Load, sale, sales, salesLake } from '../support/sales.ts';
 import { SPOILT } from './scenarios.ts';
 import { sweep } from './sweep.ts';
 

@@ -5,9 +5,9 @@ import { expect, it } from 'vitest';
 import { importFiles } from '../../functions/pipeline.ts';
 import { withLake } from '../../lake/lake.ts';
 import { UNFINISHED } from '../../lake/store/folder.ts';
-import { FIRST, sales, salesLake } from '../recovery/sales.ts';
 import { committing, overtakenAt } from '../support/faulty-store.ts';
 import { temporaryFile } from '../support/lake.ts';
+import { FIRST, sales, salesLake } from '../support/sales.ts';
 import { modelOf, quakeLake, rivalBatches, SEED } from './quakes.ts';
 
 /** An import makes more changes than this to the folder of unfinished writes. */

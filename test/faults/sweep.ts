@@ -1,13 +1,13 @@
 import { linkSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { vacuum } from '../../functions/vacuum.ts';
-import { mapConcurrently } from '../../lake/concurrency.ts';
+import { vacuum } from '../../functions/upkeep/vacuum.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { messageOf } from '../../lake/errors.ts';
 import { type Lake, withLake } from '../../lake/lake.ts';
 import { FolderStore } from '../../lake/store/folder.ts';
 import type { ObjectStore } from '../../lake/store/store.ts';
+import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { messageOf } from '../../lake/support/errors.ts';
 import { failingAt, intercepted, isWrite, type Operation } from '../support/faulty-store.ts';
 import { temporaryFolder } from '../support/lake.ts';
 import { observer } from './observe.ts';

@@ -5,7 +5,7 @@ import { Annotations, Match } from 'aws-cdk-lib/assertions';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { checkSize } from '../../infra/code/lambda-code.ts';
 import { expressionOf } from '../../infra/schedules.ts';
-import { settingsFromContext } from '../../infra/settings.ts';
+import { settingsFromContext } from '../../infra/settings/settings.ts';
 import { configWith, newFolder, synth } from './template.ts';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Validations } from 'aws-cdk-lib';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { catalogTables, MAX_RETRIES, MAX_SLICES } from '../../functions/handlers/deployment.ts';
+import { catalogTables, MAX_RETRIES, MAX_SLICES } from '../../functions/deployment.ts';
 import { LakesmithStack } from '../../infra/index.ts';
 import config from '../../lakesmith.config.ts';
 import { configWith, newApp, synth } from './template.ts';

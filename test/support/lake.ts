@@ -3,14 +3,14 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { localExecution, planRun } from '../../functions/ledger/run.ts';
 import { importFiles, runDataset } from '../../functions/pipeline.ts';
-import { localExecution, planRun } from '../../functions/run.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import { type Lake, withLake } from '../../lake/lake.ts';
-import { OPS_TABLES } from '../../lake/ops.ts';
+import { OPS_TABLES } from '../../lake/ops-tables.ts';
 import { query } from '../../lake/query/query.ts';
-import { qualifiedName } from '../../lake/schema.ts';
+import { qualifiedName } from '../../lake/sql/schema.ts';
 import type { ObjectStore } from '../../lake/store/store.ts';
 
 export const BIN = join(import.meta.dirname, '../../dist/lakesmith.js');

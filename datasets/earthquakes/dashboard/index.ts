@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { assetPath, type DashboardPage } from 'lakesmith';
-import { KEPT_A_MONTH, MONTH_RANK } from './models.ts';
+import { KEPT_A_MONTH, MONTH_RANK } from './month-rank.ts';
 
 /** Up to this many events, the page holds them all. */
 const ALL_EVENTS = 20_000;

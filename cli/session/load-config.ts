@@ -1,0 +1,21 @@
+import * as builtIn from '../../datasets/index.ts';
+import * as api from '../../index.ts';
+import { type Config, defineConfig } from '../../lake/config.ts';
+import { configOf, findConfigFile } from '../../lake/config-file.ts';
+import { DatasetError, isExplained, messageOf } from '../../lake/support/errors.ts';
+
+/** Loads the config, TypeScript and all. Without one, the built-in datasets run with their defaults. */
+export async function loadConfig(given?: string): Promise<Config> {
+  const file = findConfigFile(given, '--config');
+  if (!file) return defineConfig({ datasets: builtIn.builtInDatasets() });
+
+  const { createJiti } = await import('jiti');
+  // The config gets the Lakesmith that is running, whether or not one is installed beside it.
+  const jiti = createJiti(file, { virtualModules: { lakesmith: api, 'lakesmith/datasets': builtIn } });
+  const config = await jiti.import<Config | undefined>(file, { default: true }).catch((error: unknown) => {
+    throw isExplained(error)
+      ? error
+      : new DatasetError(`Cannot load ${file}: ${messageOf(error).split('\nRequire stack')[0]}`);
+  });
+  return configOf(file, config);
+}

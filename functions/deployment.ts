@@ -1,0 +1,42 @@
+import type { Dataset } from '../lake/dataset/dataset.ts';
+import { tablesOf } from '../lake/dataset/tables.ts';
+import { OPS_TABLES } from '../lake/ops-tables.ts';
+import type { ColumnType, TableSchema, Zone } from '../lake/sql/schema.ts';
+
+// What the stack, its functions and the CLI must agree on.
+
+/** The stack's outputs that the CLI reads. */
+export const OUTPUTS = {
+  name: 'LakeName',
+  lake: 'LakeLocation',
+  stateMachine: 'StateMachineArn',
+  workgroup: 'OperatorWorkgroup',
+} as const;
+
+/** Sent for each run that succeeds, by `service` and `dataset`. Its absence raises the stale alarm. */
+export const SUCCESS_METRIC = { namespace: 'Lakesmith', name: 'RunSucceeded' } as const;
+
+export const GLUE_TYPES: Readonly<Record<ColumnType, string>> = {
+  string: 'string',
+  boolean: 'boolean',
+  integer: 'int',
+  long: 'bigint',
+  double: 'double',
+  date: 'date',
+  timestamp: 'timestamp',
+};
+
+export function glueDatabase(name: string, zone: Zone): string {
+  return `${name}_${zone}`;
+}
+
+export function catalogTables(datasets: readonly Dataset[]): TableSchema[] {
+  return [...datasets.flatMap(tablesOf), ...OPS_TABLES];
+}
+
+/**
+ * A stage writes 5 history events and each retry 3 more, so a slice writes at most 3 × (5 + 3 × 4) + 2 = 53.
+ * The limit on slices keeps an execution under Step Functions' 25,000, however unlucky it is.
+ */
+export const MAX_RETRIES = 4;
+export const MAX_SLICES = 450;

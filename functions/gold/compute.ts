@@ -1,0 +1,79 @@
+import type { Dataset, GoldModel } from '../../lake/dataset/dataset.ts';
+import {
+  blaming,
+  checkShape,
+  duckDbReason,
+  isValueError,
+  placeOf,
+  prepare,
+  subquery,
+} from '../../lake/dataset/dataset-sql.ts';
+import { inPartition, type Partition } from '../../lake/delta/data-files.ts';
+import type { Draft } from '../../lake/delta/draft.ts';
+import type { Lake } from '../../lake/lake.ts';
+import { identifiers } from '../../lake/sql/quoting.ts';
+import { DatasetError } from '../../lake/support/errors.ts';
+import { bindInputs, type Digests, digestsOf, type Input, inputsOf, isAligned } from './inputs.ts';
+
+/** A model that was run, and so has a draft to check and commit. */
+export interface Computed {
+  readonly model: GoldModel;
+  readonly draft: Draft;
+  readonly digests: Digests;
+  /** For an incremental model, the partitions that were recomputed. */
+  readonly partitions: readonly Partition[] | undefined;
+}
+
+/** Runs a model into its draft, wherever its inputs or its own text differ from `recorded`. */
+export async function compute(
+  lake: Lake,
+  dataset: Dataset,
+  { model, draft, recorded }: { model: GoldModel; draft: Draft; recorded: Digests },
+  earlier: readonly Input[],
+): Promise<Computed | undefined> {
+  const place = placeOf(dataset, `gold.${model.name}`);
+  const inputs = inputsOf(model.sql, earlier);
+  if (model.incremental && !inputs.some((input) => isAligned(model, input))) {
+    throw new DatasetError(
+      `${place}: it is incremental, but reads no table that is partitioned by ${model.partitionBy}.`,
+    );
+  }
+  // What its checks read counts too, so that they run again whenever they might answer differently.
+  const checks = Object.values(model.checks ?? {}).map((check) => check.violations);
+  const digests = digestsOf(model, inputsOf([model.sql, ...checks].join('\n'), earlier));
+  const stale = Object.keys({ ...recorded, ...digests }).filter((name) => recorded[name] !== digests[name]);
+  if (stale.length === 0 && !draft.changed) return undefined;
+
+  const engine = await lake.engine();
+  await prepare(engine, dataset);
+  let returned: string[] | undefined;
+  const runOn = async (partitions: Partition[] | undefined, write: () => Promise<void>): Promise<void> => {
+    await bindInputs(lake, model, inputs, partitions);
+    returned ??= await checkShape(engine, place, model.sql, model.columns);
+    const extra = returned.find((name) => !(name in model.columns));
+    if (extra) throw new DatasetError(`${place}: its SQL returns the column ${extra}, which is not declared.`);
+    await blaming(place, write).catch((error: unknown) => {
+      throw isValueError(error) ? new DatasetError(`${place}: its SQL failed. ${duckDbReason(error)}`) : error;
+    });
+  };
+
+  if (!model.incremental) {
+    await runOn(undefined, async () => {
+      await engine.run(
+        `create or replace temp table model as from ${subquery(model.sql)} order by ${identifiers(model.key)}`,
+      );
+      await draft.overwrite('model');
+    });
+    return { model, draft, digests, partitions: undefined };
+  }
+
+  await draft.drop(draft.files.filter((file) => !(JSON.stringify(file.partition) in digests)));
+  const partitions = stale.filter((name) => name in digests).map((name): Partition => JSON.parse(name));
+  for (const [done, partition] of partitions.entries()) {
+    lake.reporter.progress(`gold.${model.name}: computing`, done, partitions.length);
+    const strayed = `error('It is incremental, but a row left the partition that it came from.')`;
+    const rows = `from ${subquery(model.sql)} where if(${inPartition(model, partition)}, true, ${strayed})`;
+    await runOn([partition], () => draft.write(partition, rows));
+  }
+  return { model, draft, digests, partitions };
+}

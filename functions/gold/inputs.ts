@@ -1,0 +1,71 @@
+import type { GoldModel } from '../../lake/dataset/dataset.ts';
+import { type DataFile, type Partition, relationOf } from '../../lake/delta/data-files.ts';
+import type { Lake } from '../../lake/lake.ts';
+import { mentions, qualifiedName, type TableSchema } from '../../lake/sql/schema.ts';
+import { fingerprint } from '../../lake/support/hash.ts';
+
+/** A table that a model or a check may read: silver as committed, or gold as drafted. */
+export interface Input {
+  readonly schema: TableSchema;
+  readonly files: readonly DataFile[];
+}
+
+/** What each partition of a gold table was computed from. A model that is not incremental has one entry. */
+export type Digests = Readonly<Record<string, string>>;
+
+export const WHOLE = '*';
+
+export function inputsOf(sql: string, tables: readonly Input[]): Input[] {
+  return tables.filter(({ schema }) => mentions(sql, schema));
+}
+
+/** A model's own text counts too, so that a changed model is recomputed. */
+export function digestsOf(model: GoldModel, inputs: readonly Input[]): Digests {
+  const digest = (partitions?: readonly Partition[]): string =>
+    fingerprint([
+      [
+        model.sql,
+        model.key,
+        model.checks,
+        model.references,
+        Object.entries(model.columns).map(([name, [type]]) => name + type),
+      ],
+      inputs.map((input) =>
+        filesFor(model, input, partitions)
+          .map((file) => `${file.partition} ${file.tags?.sha256 ?? file.key}`)
+          .sort(),
+      ),
+    ]);
+  if (!model.incremental) return { [WHOLE]: digest() };
+  const partitions = inputs
+    .filter((input) => isAligned(model, input))
+    .flatMap(({ files }) => files.map((file) => file.partition));
+  return Object.fromEntries(
+    [...new Set(partitions)].map((partition) => [JSON.stringify(partition), digest([partition])]),
+  );
+}
+
+/** Lets SQL read the inputs by name. An incremental model sees only the given partitions of those partitioned like it. */
+export async function bindInputs(
+  lake: Lake,
+  model: GoldModel,
+  inputs: readonly Input[],
+  partitions?: readonly Partition[],
+): Promise<void> {
+  const views: string[] = [];
+  for (const input of inputs) {
+    const relation = await relationOf(lake, input.schema, filesFor(model, input, partitions));
+    views.push(`create or replace view ${qualifiedName(input.schema)} as from ${relation}`);
+  }
+  if (views.length > 0) await (await lake.engine()).run(views.join(';\n'));
+}
+
+export function isAligned(model: GoldModel, input: Input): boolean {
+  return input.schema.partitionBy === model.partitionBy;
+}
+
+function filesFor(model: GoldModel, input: Input, partitions: readonly Partition[] | undefined): readonly DataFile[] {
+  return partitions && isAligned(model, input)
+    ? input.files.filter((file) => partitions.includes(file.partition))
+    : input.files;
+}

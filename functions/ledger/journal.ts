@@ -1,0 +1,105 @@
+import { jsonBytes, PUT_BACK, readJson } from '../../lake/store/json.ts';
+import type { ObjectStore } from '../../lake/store/store.ts';
+import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { DamagedFileError } from '../../lake/support/errors.ts';
+import type { Entry, JournalRecord, Verdict } from './manifest.ts';
+
+/**
+ * A dataset's history in bronze: numbered entries, each created once and never changed. Silver applies them in order,
+ * so its progress is one number, and writers that race over an entry all compute the same result.
+ */
+export class Journal {
+  private readonly root: string;
+
+  constructor(
+    private readonly store: ObjectStore,
+    dataset: string,
+  ) {
+    this.root = `bronze/${dataset}/`;
+  }
+
+  /** The number of the last entry. `known` is one that exists, which spares listing those before it. */
+  async last(known: number): Promise<number> {
+    const listed = await this.store.list(`${this.root}journal/`, this.key('journal', Math.max(known - 1, 0)));
+    const last = numberIn(listed.findLast(({ key }) => numberIn(key) > 0)?.key);
+    if (last < known) throw this.missing(known);
+    return last;
+  }
+
+  async entry(number: number): Promise<Entry> {
+    const entry = await readJson<Entry>(this.store, this.key('journal', number));
+    const whole = entry?.kind === 'batch' ? Array.isArray(entry.files) : Number.isInteger(entry?.through);
+    if (entry?.number !== number || !whole) throw this.missing(number);
+    return entry;
+  }
+
+  /** Every entry past the given one. */
+  async after(known: number): Promise<Entry[]> {
+    const numbers = Array.from({ length: (await this.last(known)) - known }, (_, index) => known + index + 1);
+    return mapConcurrently(numbers, (number) => this.entry(number), 16);
+  }
+
+  /** The newest entry with an id. */
+  async find(id: string, known: number): Promise<Entry | undefined> {
+    return this.search(id, await this.lastEntry(known));
+  }
+
+  /**
+   * Adds an entry, unless one with its id is there already, and returns whichever stands.
+   * @param again the number of an earlier entry with this id, which is being repeated on purpose
+   */
+  async append(record: JournalRecord, known: number, again = 0): Promise<Entry> {
+    for (;;) {
+      const last = await this.lastEntry(known);
+      const existing = await this.search(record.id, last);
+      if (existing && existing.number > again) return existing;
+      // Each writer indexes the entry before its own. So every entry but the last is indexed, whoever crashes when.
+      if (last) await this.store.create(this.key(`batches/${last.id}`, last.number), jsonBytes({ entry: last.number }));
+      known = last?.number ?? 0;
+      const entry = { number: known + 1, ...record };
+      if (await this.store.create(this.key('journal', entry.number), jsonBytes(entry))) return entry;
+    }
+  }
+
+  verdict(number: number): Promise<Verdict | undefined> {
+    return readJson(this.store, this.key('verdicts', number));
+  }
+
+  /** Records what the checks made of a batch. The first verdict stands, and is returned. */
+  async decide(number: number, verdict: Verdict): Promise<Verdict> {
+    const first = await this.store.create(this.key('verdicts', number), jsonBytes(verdict));
+    return first ? verdict : ((await this.verdict(number)) as Verdict);
+  }
+
+  /** Records the decision that replays may go on without an accepted batch, for as long as it fails. */
+  async excuse(number: number, verdict: Verdict): Promise<void> {
+    await this.store.create(this.key('skipped', number), jsonBytes(verdict));
+  }
+
+  async isExcused(number: number): Promise<boolean> {
+    return (await this.store.read(this.key('skipped', number))) !== undefined;
+  }
+
+  private async lastEntry(known: number): Promise<Entry | undefined> {
+    const last = await this.last(known);
+    return last > 0 ? this.entry(last) : undefined;
+  }
+
+  private async search(id: string, last: Entry | undefined): Promise<Entry | undefined> {
+    if (!last || last.id === id) return last;
+    const number = numberIn((await this.store.list(`${this.root}batches/${id}/`)).at(-1)?.key);
+    return number > 0 ? this.entry(number) : undefined;
+  }
+
+  private key(folder: string, number: number): string {
+    return `${this.root}${folder}/${String(number).padStart(10, '0')}.json`;
+  }
+
+  private missing(number: number): DamagedFileError {
+    return new DamagedFileError(`${this.key('journal', number)} is missing or damaged. ${PUT_BACK}`);
+  }
+}
+
+function numberIn(key: string | undefined): number {
+  return Number(/\/(\d{10})\.json$/.exec(key ?? '')?.[1] ?? 0);
+}

@@ -1,0 +1,58 @@
+import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { silverTablesOf } from '../../lake/dataset/tables.ts';
+import type { DeltaLog } from '../../lake/delta/log.ts';
+import type { Snapshot } from '../../lake/delta/snapshot.ts';
+import type { Lake } from '../../lake/lake.ts';
+import type { TableSchema } from '../../lake/sql/schema.ts';
+
+/** The `txn` application whose version is the last journal entry applied. */
+export const JOURNAL_APP = 'lakesmith.journal';
+
+export interface SnapshotStamp {
+  readonly capturedAt: string;
+  readonly fingerprint: string;
+}
+
+/** What follows from the entries applied so far. The dataset's first silver table commits it, after the others. */
+export interface SilverState {
+  readonly cursor?: unknown;
+  /** The versions of the other silver tables that belong with this commit. */
+  readonly versions?: Readonly<Record<string, number>>;
+  /** For each snapshot table, which snapshot is current. */
+  readonly snapshots?: Readonly<Record<string, SnapshotStamp>>;
+  /** The ranges of journal entries that a restore left out, both ends included. */
+  readonly leftOut?: readonly (readonly [number, number])[];
+  /** The latest time of capture, and whether any of the data is made up. */
+  readonly capturedAt?: string;
+  readonly synthetic?: boolean;
+}
+
+export interface SilverProgress {
+  readonly applied: number;
+  readonly state: SilverState;
+}
+
+export function leadLog(lake: Lake, dataset: Dataset): DeltaLog {
+  return lake.log(silverTablesOf(dataset)[0] as TableSchema);
+}
+
+export function progressOf(lead: Snapshot | undefined): SilverProgress {
+  return { applied: lead?.progress[JOURNAL_APP] ?? 0, state: (lead?.state ?? {}) as SilverState };
+}
+
+export async function silverProgress(lake: Lake, dataset: Dataset): Promise<SilverProgress> {
+  return progressOf(await leadLog(lake, dataset).latest());
+}
+
+/** A silver table as it stood when the first one reached `lead`, so that no half-applied batch is seen. */
+export async function versionWith(lake: Lake, lead: Snapshot, table: TableSchema): Promise<Snapshot | undefined> {
+  if (table.name === lead.metaData.name) return lead;
+  const version = progressOf(lead).state.versions?.[table.name];
+  if (version === undefined) return undefined;
+  const latest = await lake.log(table).latest();
+  return latest?.version === version ? latest : lake.log(table).at(version);
+}
+
+export function isLeftOut({ leftOut = [] }: SilverState, entry: number): boolean {
+  return leftOut.some(([first, last]) => entry >= first && entry <= last);
+}

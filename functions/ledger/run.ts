@@ -1,0 +1,116 @@
+import * as z from 'zod/mini';
+import { type Config, findDataset } from '../../lake/config.ts';
+import { UsageError } from '../../lake/support/errors.ts';
+import { fingerprint } from '../../lake/support/hash.ts';
+import { parseTime, readTime } from '../../lake/support/time.ts';
+
+/** Rows read = kept + superseded + quarantined. */
+export interface RowCounts {
+  readonly read: number;
+  readonly kept: number;
+  readonly superseded: number;
+  readonly quarantined: number;
+}
+
+export const NO_ROWS: RowCounts = { read: 0, kept: 0, superseded: 0, quarantined: 0 };
+
+/** All that one stage passes to the next. It stays small however long the run. */
+export interface Run {
+  readonly runId: string;
+  readonly dataset: string;
+  readonly kind: 'fetch' | 'backfill' | 'import' | 'restore' | 'rebuild';
+  readonly startedAt: string;
+  readonly from?: string;
+  readonly to?: string;
+  /** How many slices the bronze stage has finished. */
+  readonly slice: number;
+  /** Whether the source has another slice. */
+  readonly more: boolean;
+  /** The journal entry of this slice's batch, if it has one. */
+  readonly entry?: number;
+  readonly rows: RowCounts;
+  readonly warnings: readonly string[];
+  /** What the source could not fetch. The rest is published, and the run then ends as failed. */
+  readonly failure?: string;
+}
+
+export interface Execution {
+  readonly id: string;
+  readonly startedAt: Date;
+}
+
+const MOST_WARNINGS = 20;
+const LONGEST_WARNING = 1000;
+
+const text = z.optional(z.nullable(z.string()));
+const INPUT = z.strictObject({
+  dataset: z.string(),
+  from: text,
+  to: text,
+  scheduledAt: z.optional(z.unknown()),
+  entry: z.optional(z.int().check(z.gte(1))),
+});
+
+/** Turns the state machine's input into a run. Two deliveries of one scheduled time give the same run. */
+export function planRun(config: Config, input: unknown, execution: Execution): Run {
+  const parsed = INPUT.safeParse(input);
+  if (!parsed.success) {
+    throw new UsageError(
+      `The input ${JSON.stringify(input)?.slice(0, 300)} is not understood. ` +
+        'Write {"dataset": "<name>", "from": "2024-01-01", "to": "2025-01-01"}, where the dates are optional.',
+    );
+  }
+  const { scheduledAt, entry } = parsed.data;
+  const dataset = findDataset(config, parsed.data.dataset);
+  const [from, to] = (['from', 'to'] as const).map((name) => {
+    const value = parsed.data[name];
+    return typeof value === 'string' ? parseTime(value, `"${name}"`).toISOString() : undefined;
+  });
+  if (to && !from) throw new UsageError('"to" needs "from": a backfill covers the range [from, to).');
+  if (from && from >= (to ?? execution.startedAt.toISOString())) {
+    throw new UsageError(`"from" (${from}) must be before ${to ? `"to" (${to})` : 'now'}.`);
+  }
+  if (from && !dataset.source.backfills) {
+    throw new UsageError(
+      `The source of ${dataset.name} cannot fetch a range of dates. Run it without "from" and "to".`,
+    );
+  }
+  const scheduled = typeof scheduledAt === 'string' ? readTime(scheduledAt) : undefined;
+  const kind = (entry && 'import') || (from && 'backfill') || 'fetch';
+  const identity = [from, to, entry, scheduled ?? execution.id];
+  return {
+    ...newRun(dataset.name, kind, execution),
+    runId: runId(dataset.name, scheduled ?? execution.startedAt, identity),
+    from,
+    to,
+    entry,
+  };
+}
+
+export function newRun(dataset: string, kind: Run['kind'], { id, startedAt }: Execution): Run {
+  const start = { slice: 0, more: false, rows: NO_ROWS, warnings: [] };
+  return { runId: runId(dataset, startedAt, id), dataset, kind, startedAt: startedAt.toISOString(), ...start };
+}
+
+/** An execution on this machine, starting now. */
+export function localExecution(): Execution {
+  return { id: crypto.randomUUID(), startedAt: new Date() };
+}
+
+export function withWarnings(run: Run, warnings: readonly string[]): Run {
+  const all = new Set([...run.warnings, ...warnings.map((warning) => warning.slice(0, LONGEST_WARNING))]);
+  return { ...run, warnings: [...all].slice(0, MOST_WARNINGS) };
+}
+
+export function addRows(a: RowCounts, b: RowCounts): RowCounts {
+  return {
+    read: a.read + b.read,
+    kept: a.kept + b.kept,
+    superseded: a.superseded + b.superseded,
+    quarantined: a.quarantined + b.quarantined,
+  };
+}
+
+function runId(dataset: string, time: Date, identity: unknown): string {
+  return `${dataset}-${time.toISOString().replace(/[-:]|\.\d+/g, '')}-${fingerprint(identity).slice(0, 8)}`;
+}

@@ -1,0 +1,87 @@
+import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { tablesOf } from '../../lake/dataset/tables.ts';
+import { rowCount } from '../../lake/delta/snapshot.ts';
+import type { Lake } from '../../lake/lake.ts';
+import { CHECKS, RUNS } from '../../lake/ops-tables.ts';
+import { defineViews } from '../../lake/query/views.ts';
+import { qualifiedName } from '../../lake/sql/schema.ts';
+import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import type { CheckResult } from './manifest.ts';
+import { silverProgress } from './progress.ts';
+
+export interface LastRun {
+  readonly runId: string;
+  readonly status: string;
+  readonly startedAt: Date;
+  readonly rowsRead: number;
+  readonly rowsQuarantined: number;
+  readonly error: string | null;
+}
+
+export interface DatasetStatus {
+  readonly dataset: string;
+  /** `stale` once a scheduled dataset has gone `staleAfterHours` without a successful load. */
+  readonly freshness: 'fresh' | 'stale' | 'never loaded';
+  readonly lastSuccessAt: Date | null;
+  /** The latest time of capture among the accepted batches. */
+  readonly capturedAt: Date | null;
+  readonly synthetic: boolean;
+  readonly lastRun: LastRun | null;
+  /** The rules that rows broke in the last run. */
+  readonly failedChecks: readonly CheckResult[];
+  readonly tables: readonly { readonly table: string; readonly rows: number; readonly version: number | null }[];
+}
+
+interface RunSummary extends Pick<DatasetStatus, 'dataset' | 'lastSuccessAt'>, LastRun {
+  readonly failedChecks: CheckResult[] | null;
+}
+
+/** An SQL condition for the runs that make a dataset fresh. */
+export const LOADED = `status = 'succeeded' and kind not in ('restore', 'rebuild')`;
+
+export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promise<DatasetStatus[]> {
+  await defineViews(lake, [RUNS, CHECKS]);
+  const summaries = await (await lake.engine()).rows<RunSummary>(`
+    with last_runs as (
+      select
+        *,
+        max(finished_at) filter (${LOADED})
+          over (partition by dataset) as last_success_at
+      from ops.runs
+      qualify row_number() over (partition by dataset order by started_at desc, run_id) = 1
+    ),
+    failed_checks as (
+      select run_id, list({rule: rule, severity: severity, failedRows: failed_rows::double} order by rule) as checks
+      from ops.checks
+      where failed_rows > 0 and run_id in (select run_id from last_runs)
+      group by run_id
+    )
+    select
+      dataset, last_success_at as lastSuccessAt, checks as failedChecks, run_id as runId, status,
+      started_at as startedAt, rows_read as rowsRead, rows_quarantined as rowsQuarantined, error
+    from last_runs left join failed_checks using (run_id)`);
+
+  return mapConcurrently(datasets, async (dataset): Promise<DatasetStatus> => {
+    const summary = summaries.find((each) => each.dataset === dataset.name);
+    const { dataset: _, lastSuccessAt = null, failedChecks, ...lastRun } = summary ?? {};
+    const { state } = await silverProgress(lake, dataset);
+    const overdue = dataset.schedule && Date.now() - Number(lastSuccessAt) > dataset.staleAfterHours * 3600_000;
+    return {
+      dataset: dataset.name,
+      freshness: lastSuccessAt ? (overdue ? 'stale' : 'fresh') : 'never loaded',
+      lastSuccessAt,
+      capturedAt: state.capturedAt ? new Date(state.capturedAt) : null,
+      synthetic: state.synthetic ?? false,
+      lastRun: summary ? (lastRun as LastRun) : null,
+      failedChecks: failedChecks ?? [],
+      tables: await mapConcurrently(tablesOf(dataset), async (table) => {
+        const snapshot = await lake.log(table).latest();
+        return {
+          table: qualifiedName(table),
+          rows: rowCount(snapshot?.files.values() ?? []),
+          version: snapshot?.version ?? null,
+        };
+      }),
+    };
+  });
+}

@@ -1,0 +1,31 @@
+import { Stack } from 'aws-cdk-lib';
+import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { Dataset } from '../lake/dataset/dataset.ts';
+import type { ApiKey } from '../lake/dataset/source.ts';
+import { DatasetError } from '../lake/support/errors.ts';
+
+/** Lets the bronze function reach what a dataset's source needs. */
+export function grantSource(bronze: IFunction, { name, source }: Dataset): void {
+  if (source.apiKey) grantApiKey(bronze, name, source.apiKey);
+}
+
+function grantApiKey(bronze: IFunction, dataset: string, { env, secret, parameter }: ApiKey): void {
+  const allow = (action: string, resource: string): void =>
+    bronze.addToRolePolicy(new PolicyStatement({ actions: [action], resources: [resource] }));
+  const arn = (service: string, resource: string): string => Stack.of(bronze).formatArn({ service, resource });
+  // Secrets Manager ends a secret's ARN with six characters of its own.
+  if (secret)
+    allow('secretsmanager:GetSecretValue', isArn(secret) ? secret : arn('secretsmanager', `secret:${secret}-??????`));
+  if (parameter)
+    allow('ssm:GetParameter', isArn(parameter) ? parameter : arn('ssm', `parameter/${parameter.replace(/^\//, '')}`));
+  if (secret || parameter) return;
+  throw new DatasetError(
+    `Dataset ${dataset} takes its API key from ${env}, which would put it in the template. ` +
+      'Store the key in Secrets Manager or Parameter Store, and name it in apiKey.secret or apiKey.parameter.',
+  );
+}
+
+function isArn(name: string): boolean {
+  return name.startsWith('arn:');
+}

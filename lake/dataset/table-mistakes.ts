@@ -1,0 +1,32 @@
+import { DUCKDB_TYPES, type TableDefinition } from '../sql/schema.ts';
+
+export const NAME = /^[a-z][a-z0-9_]*$/;
+export const NAMING = 'use lower-case letters, digits and underscores, starting with a letter';
+
+export function* tableMistakes(table: TableDefinition): Iterable<string> {
+  if (!NAME.test(table.name)) yield `for its name, ${NAMING}`;
+  for (const [name, [type]] of Object.entries(table.columns)) {
+    if (!NAME.test(name)) yield `for the column "${name}", ${NAMING}`;
+    if (!(type in DUCKDB_TYPES)) {
+      yield `the column ${name} has the type "${type}". Choose from ${Object.keys(DUCKDB_TYPES).join(', ')}`;
+    }
+  }
+  if (table.key.length === 0) yield 'its key is empty. Name the columns that identify a row';
+  yield* undeclared(table, 'key', table.key);
+  yield* undeclared(table, 'partitionBy', [table.partitionBy]);
+  const partitionType = table.columns[table.partitionBy ?? '']?.[0];
+  if (partitionType && !['integer', 'date', 'string'].includes(partitionType)) {
+    yield `the partition column ${table.partitionBy} is ${partitionType}, and must be integer, date or string`;
+  }
+}
+
+export function* undeclared(
+  table: TableDefinition,
+  where: string,
+  names: readonly (string | undefined)[],
+): Iterable<string> {
+  for (const name of names) {
+    if (name === undefined || name in table.columns) continue;
+    yield `${where} names the column ${name}, which is not declared. Its columns are ${Object.keys(table.columns).join(', ')}`;
+  }
+}
