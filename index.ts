@@ -14,23 +14,8 @@ export type {
 } from './lake/dataset/dataset.ts';
 export { defineDataset } from './lake/dataset/define.ts';
 export type { Rule, Severity, SilverTable, Snapshot, Upsert } from './lake/dataset/silver-table.ts';
-export type {
-  ApiKey,
-  FetchContext,
-  FetchResult,
-  RequestOptions,
-  Source,
-  SourceResponse,
-} from './lake/dataset/source.ts';
-export {
-  type DownloadCursor,
-  download,
-  pagedByCursor,
-  pagedByNextLink,
-  pagedByNumber,
-  pagedByOffset,
-} from './lake/http/paging.ts';
-export type { Field, RecordFormat } from './lake/read/format.ts';
+export * from './lake/http/api.ts';
+export * from './lake/read/api.ts';
 export { duckdb, type Engine } from './lake/sql/engine.ts';
 export { literal } from './lake/sql/quoting.ts';
 export type { Column, Columns, ColumnType, TableDefinition } from './lake/sql/schema.ts';

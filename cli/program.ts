@@ -64,7 +64,8 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
     'import breweries pages/ --as-of 2025-07-26',
   )
     .option('--as-of <time>', 'when they were captured (default: what each file says, else now)')
-    .option('--synthetic', 'label the data as made up');
+    .option('--synthetic', 'label the data as made up')
+    .option('--dry-run', 'show the first rows, the counts and what would be quarantined, and write nothing');
 
   command(
     'query <sql>',
@@ -132,8 +133,9 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
     'new <name>',
     'Start a dataset of your own, and add it to the config',
     () => import('./commands/new.ts'),
+    'new rates --from ecb-rates.xml',
     'new bike_stations',
-  );
+  ).option('--from <sample>', 'write it from a sample: a file, a folder or a URL');
 
   return program;
 }

@@ -1,7 +1,7 @@
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import { tablesOf } from '../lake/dataset/tables.ts';
 import { OPS_TABLES } from '../lake/ops-tables.ts';
-import type { ColumnType, TableSchema, Zone } from '../lake/sql/schema.ts';
+import { type ColumnType, isDecimal, type SimpleType, type TableSchema, type Zone } from '../lake/sql/schema.ts';
 
 // What the stack, its functions and the CLI must agree on.
 
@@ -16,7 +16,7 @@ export const OUTPUTS = {
 /** Sent for each run that succeeds, by `service` and `dataset`. Its absence raises the stale alarm. */
 export const SUCCESS_METRIC = { namespace: 'Lakesmith', name: 'RunSucceeded' } as const;
 
-export const GLUE_TYPES: Readonly<Record<ColumnType, string>> = {
+const GLUE_TYPES: Readonly<Record<SimpleType, string>> = {
   string: 'string',
   boolean: 'boolean',
   integer: 'int',
@@ -25,6 +25,10 @@ export const GLUE_TYPES: Readonly<Record<ColumnType, string>> = {
   date: 'date',
   timestamp: 'timestamp',
 };
+
+export function glueType(type: ColumnType): string {
+  return isDecimal(type) ? type : GLUE_TYPES[type];
+}
 
 export function glueDatabase(name: string, zone: Zone): string {
   return `${name}_${zone}`;

@@ -2,7 +2,7 @@ import { Stack } from 'aws-cdk-lib';
 import { CfnDatabase, CfnTable } from 'aws-cdk-lib/aws-glue';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { catalogTables, GLUE_TYPES, glueDatabase } from '../functions/deployment.ts';
+import { catalogTables, glueDatabase, glueType } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import { type TableSchema, ZONES, type Zone } from '../lake/sql/schema.ts';
 
@@ -52,7 +52,7 @@ function deltaTable(table: TableSchema, location: string): CfnTable.TableInputPr
       serdeInfo: { parameters: { 'serialization.format': '1', path: location } },
       columns: Object.entries(table.columns).map(([name, [type, description]]) => ({
         name,
-        type: GLUE_TYPES[type],
+        type: glueType(type),
         comment: glueText(description, 255),
       })),
     },

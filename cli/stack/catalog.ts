@@ -1,5 +1,5 @@
 import { GlueClient, paginateGetTables, type Table } from '@aws-sdk/client-glue';
-import { catalogTables, GLUE_TYPES, glueDatabase } from '../../functions/deployment.ts';
+import { catalogTables, glueDatabase, glueType } from '../../functions/deployment.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { type TableSchema, ZONES } from '../../lake/sql/schema.ts';
 
@@ -55,7 +55,7 @@ function compare(declared: TableSchema, table: Table | undefined, lakeLocation: 
   for (const [column, [type]] of Object.entries(declared.columns)) {
     const found = types.get(column);
     if (!found) problems.push(`lacks the column ${column}.`);
-    else if (found !== GLUE_TYPES[type]) problems.push(`has ${column} as ${found}, not ${GLUE_TYPES[type]}.`);
+    else if (found !== glueType(type)) problems.push(`has ${column} as ${found}, not ${glueType(type)}.`);
     types.delete(column);
   }
   return [...problems, ...[...types.keys()].map((column) => `has the column ${column}, which is not declared.`)];

@@ -93,11 +93,17 @@ function listing(plan: TablePlan): HTMLElement {
   const shown = rows<Row>(`${plan.table} rows`);
   const capped = ` Capped at the ${plan.time ? 'latest' : 'first'} ${number(shown.length)} of ${count(plan.rows, 'row')}.`;
   const declared = Object.entries(plan.columns).map(([name, [type]]): TableColumn<Row> => {
-    const isName = /(^|_)(id|key|code|zip|year)$/.test(name) && KINDS[type] === 'number';
+    const isName =
+      /(^|_)(id|key|code|zip|year)$/.test(name) && (KINDS[type as keyof typeof KINDS] ?? 'number') === 'number';
     const isLong = shown.some((row) => String(row[name]).length > 40);
     const label = words(name) + (type === 'timestamp' ? ' (UTC)' : '');
     const digits = type === 'double' ? decimalsOf(shown.map((row) => row[name])) : 0;
-    return { label, digits, kind: isName ? 'text' : isLong ? 'prose' : KINDS[type], value: (row) => row[name] };
+    return {
+      label,
+      digits,
+      kind: isName ? 'text' : isLong ? 'prose' : (KINDS[type as keyof typeof KINDS] ?? 'number'),
+      value: (row) => row[name],
+    };
   });
   return panel(
     { title: titleOf(plan), note: plan.description + (shown.length < plan.rows ? capped : '') },

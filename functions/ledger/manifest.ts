@@ -8,6 +8,8 @@ export interface LandedFile {
   readonly capturedAt: string;
   readonly bytes: number;
   readonly sha256: string;
+  /** What the request for it was about, such as the parent that it was fetched for. */
+  readonly tags?: Readonly<Record<string, string>>;
 }
 
 /** The run that wrote an entry. What becomes of the entry is filed under that run, whichever run finishes the work. */

@@ -60,13 +60,17 @@ export async function stageBatch(lake: Lake, dataset: Dataset, batch: Manifest, 
 
   for (const group of groupsOf(batch.files)) {
     lake.reporter.progress(`${dataset.name}: reading files`, files.length, batch.files.length);
-    const raw = await mapConcurrently(group, async (file) => ({ path: await verified(lake, file), name: file.origin }));
+    const raw = await mapConcurrently(group, async (file) => ({
+      path: await verified(lake, file),
+      name: file.origin,
+      tags: file.tags,
+    }));
     const found = await readRecords(engine, formats, raw, folder);
-    for (const [index, { format, rows, capturedAt }] of found.entries()) {
+    for (const { file: index, format, rows, capturedAt } of found) {
       const own = batch.filesTellTime && capturedAt ? { capturedAt: capturedAt.toISOString() } : {};
       const file = { ...(group[index] as LandedFile), ...own };
       const staged = tables.find(({ table }) => table.name === format) as StagedTable;
-      files.push(file);
+      if (!files.some(({ key, origin }) => key === file.key && origin === file.origin)) files.push(file);
       staged.files.push(file);
       staged.read += rows;
     }

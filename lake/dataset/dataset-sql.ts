@@ -1,17 +1,18 @@
 import type { Engine } from '../sql/engine.ts';
-import type { Columns, ColumnType } from '../sql/schema.ts';
+import { type Columns, isDecimal, type SimpleType } from '../sql/schema.ts';
 import { DatasetError, isExplained, messageOf } from '../support/errors.ts';
 import type { Dataset } from './dataset.ts';
 
 const WHOLE = 'U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER';
 
 /** The DuckDB types that become each declared type without a guess. A bare `null` is an INTEGER to DuckDB. */
-const FITS: Readonly<Record<ColumnType, RegExp>> = {
+const FITS: Readonly<Record<SimpleType | 'decimal', RegExp>> = {
   string: /^(VARCHAR|JSON|UUID|ENUM)/,
   boolean: /^BOOLEAN$/,
   integer: new RegExp(`^(${WHOLE})$`),
   long: new RegExp(`^(${WHOLE})$`),
   double: new RegExp(`^(${WHOLE}|FLOAT|DOUBLE|DECIMAL.*)$`),
+  decimal: new RegExp(`^(${WHOLE}|DECIMAL.*)$`),
   date: /^DATE$/,
   timestamp: /^TIMESTAMP/,
 };
@@ -71,7 +72,7 @@ export async function checkShape(engine: Engine, place: string, sql: string, col
         `${place}: the column ${name} is declared, but its SQL returns only ${[...types.keys()].join(', ')}.`,
       );
     }
-    if (!FITS[type].test(returned)) {
+    if (!FITS[isDecimal(type) ? 'decimal' : type].test(returned)) {
       throw new DatasetError(
         `${place}: the column ${name} is declared ${type}, but its SQL returns ${returned}. Cast it, or change its type.`,
       );

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
 import type { FieldOptions, RecordFormat } from '../read/format.ts';
-import { DUCKDB_TYPES } from '../sql/schema.ts';
-import { byName, either, flag, object, oneOf, text, texts } from './shape-parts.ts';
+import { COLUMN_TYPES, isColumnType } from '../sql/schema.ts';
+import { byName, code, either, flag, object, text, texts } from './shape-parts.ts';
 
-const fieldType = oneOf(...Object.keys(DUCKDB_TYPES), 'json');
+const fieldType = z.custom((type) => type === 'json' || isColumnType(type), `one of ${COLUMN_TYPES}, json`);
 const field = object<FieldOptions>(
   {
     type: fieldType,
@@ -16,6 +16,7 @@ const field = object<FieldOptions>(
 export const records = object<RecordFormat>({
   description: text,
   fields: byName(either((value) => (typeof value === 'string' ? fieldType : field))),
+  read: code,
   recordsAt: text,
   capturedAt: text,
   missing: texts,

@@ -1,4 +1,4 @@
-import { DUCKDB_TYPES, type TableDefinition } from '../sql/schema.ts';
+import { COLUMN_TYPES, isColumnType, type TableDefinition } from '../sql/schema.ts';
 
 export const NAME = /^[a-z][a-z0-9_]*$/;
 export const NAMING = 'use lower-case letters, digits and underscores, starting with a letter';
@@ -7,8 +7,8 @@ export function* tableMistakes(table: TableDefinition): Iterable<string> {
   if (!NAME.test(table.name)) yield `for its name, ${NAMING}`;
   for (const [name, [type]] of Object.entries(table.columns)) {
     if (!NAME.test(name)) yield `for the column "${name}", ${NAMING}`;
-    if (!(type in DUCKDB_TYPES)) {
-      yield `the column ${name} has the type "${type}". Choose from ${Object.keys(DUCKDB_TYPES).join(', ')}`;
+    if (!isColumnType(type)) {
+      yield `the column ${name} has the type "${type}". Choose from ${COLUMN_TYPES}`;
     }
   }
   if (table.key.length === 0) yield 'its key is empty. Name the columns that identify a row';

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { identifier, literal, literals } from '../sql/quoting.ts';
-import { type Columns, castColumns, DUCKDB_TYPES, rowsSql } from '../sql/schema.ts';
+import { type Columns, castColumns, duckDbType, rowsSql } from '../sql/schema.ts';
 import { putBackOrStartAgain } from '../store/json.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
@@ -63,7 +63,7 @@ export async function localPath(workspace: Workspace, file: DataFile, remedy?: s
 }
 
 export function partitionLiteral({ columns, partitionBy }: Layout, partition: Partition): string {
-  return `${literal(partition)}::${DUCKDB_TYPES[columns[partitionBy as string]?.[0] ?? 'string']}`;
+  return `${literal(partition)}::${duckDbType(columns[partitionBy as string]?.[0] ?? 'string')}`;
 }
 
 /** An SQL condition for the rows that belong in a partition. */

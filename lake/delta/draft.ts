@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { literal } from '../sql/quoting.ts';
-import { castColumns, type TableSchema } from '../sql/schema.ts';
+import { type Columns, castColumns, type TableSchema } from '../sql/schema.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { sha256OfFile } from '../support/hash.ts';
 import type { Action, Add, Txn } from './actions.ts';
@@ -58,6 +58,11 @@ export class Draft {
     return this.workspace.log(this.schema);
   }
 
+  /** The columns that are read and written, hidden ones too. */
+  get columns(): Columns {
+    return { ...this.schema.columns, ...this.schema.hidden };
+  }
+
   get changed(): boolean {
     const sameFiles = this.files.length === this.base.files.size && this.files.every((file) => !file.local);
     return !sameFiles || !isUpToDate(this.base.metaData, this.schema);
@@ -69,7 +74,7 @@ export class Draft {
 
   /** A subquery over the draft's rows, or those in some of its files. */
   relation(files: readonly DataFile[] = this.files): Promise<string> {
-    return relationOf(this.workspace, this.schema, files);
+    return relationOf(this.workspace, { ...this.schema, columns: this.columns }, files);
   }
 
   /** Writes a query's rows as one file of a partition, in place of the whole partition or of some of its files. */
@@ -78,7 +83,7 @@ export class Draft {
     query: string,
     { replacing = this.filesIn(partition), index }: { replacing?: readonly DataFile[]; index?: KeyIndex } = {},
   ): Promise<void> {
-    const stored = Object.entries(this.schema.columns).filter(([name]) => name !== this.schema.partitionBy);
+    const stored = Object.entries(this.columns).filter(([name]) => name !== this.schema.partitionBy);
     const local = this.workspace.scratchPath('data.parquet');
     const written = await (await this.workspace.engine()).row<CopyResult>(`
       copy (select ${castColumns(Object.fromEntries(stored))} from (${query}\n))

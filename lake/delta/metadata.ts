@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Columns, type ColumnType, DUCKDB_TYPES, qualifiedName, type TableSchema } from '../sql/schema.ts';
+import { type Columns, type ColumnType, isColumnType, qualifiedName, type TableSchema } from '../sql/schema.ts';
 import { retryConflicts } from '../support/concurrency.ts';
 import { DatasetError, LakeError } from '../support/errors.ts';
 import type { MetaData } from './actions.ts';
@@ -39,7 +39,7 @@ export function columnsOf(metaData: MetaData): Columns {
   const fields: StructField[] = JSON.parse(metaData.schemaString).fields;
   return Object.fromEntries(
     fields.map(({ name, type, metadata }) => {
-      if (!(type in DUCKDB_TYPES)) {
+      if (!isColumnType(type)) {
         throw new LakeError(
           `The column ${name} of ${metaData.name} has a type that Lakesmith cannot read. Rebuild it.`,
         );

@@ -1,4 +1,4 @@
-import type { Columns, ColumnType } from '../sql/schema.ts';
+import { type Columns, type ColumnType, isDecimal } from '../sql/schema.ts';
 
 type Bound = string | number | boolean;
 type Bounds = Record<string, Bound>;
@@ -27,7 +27,8 @@ export function statisticsOf(written: CopyResult, columns: Columns): Statistics 
   let bounded = true;
   for (const { key, value } of written.column_statistics) {
     const name = key.slice(1, -1);
-    const type = columns[name]?.[0] as ColumnType;
+    const type = columns[name]?.[0];
+    if (!type) continue;
     const { min, max, null_count, has_nan } = Object.fromEntries(value.map((entry) => [entry.key, entry.value]));
     if (null_count !== undefined) nullCount[name] = Number(null_count);
     if (nullCount[name] === written.count) continue;
@@ -40,6 +41,7 @@ export function statisticsOf(written: CopyResult, columns: Columns): Statistics 
 }
 
 function bound(type: ColumnType, text: string, side: 'low' | 'high'): Bound | undefined {
+  if (isDecimal(type)) return undefined;
   switch (type) {
     case 'integer':
     case 'long':

@@ -2,7 +2,7 @@ import { type DataFile, type Layout, partitionLiteral } from '../delta/data-file
 import type { Statistics } from '../delta/statistics.ts';
 import type { Engine } from '../sql/engine.ts';
 import { identifier, literal } from '../sql/quoting.ts';
-import { DUCKDB_TYPES, qualifiedName, rowsSql, type TableName } from '../sql/schema.ts';
+import { duckDbType, qualifiedName, rowsSql, type TableName } from '../sql/schema.ts';
 
 export interface Scan extends TableName, Layout {
   readonly files: readonly DataFile[];
@@ -48,7 +48,7 @@ function rangesOf(layout: Layout, file: DataFile): string[] {
     // Other writers round an upper bound down.
     if (!file.tags?.sha256 || (type !== 'date' && type !== 'timestamp') || !low || !high || nullCount[name] !== 0)
       return [];
-    const [from, to] = [low, high].map((bound) => `${literal(bound)}::${DUCKDB_TYPES[type]}`);
+    const [from, to] = [low, high].map((bound) => `${literal(bound)}::${duckDbType(type)}`);
     const column = identifier(name);
     // The optimiser compares like with like, so a filter on the year needs a range of its own.
     return [`${column} between ${from} and ${to}`, `year(${column}) between year(${from}) and year(${to})`];

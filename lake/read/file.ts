@@ -7,6 +7,8 @@ export interface RawFile {
   readonly path: string;
   /** For messages: the user's file name or the URL. */
   readonly name: string;
+  /** What the request for it was about, such as the parent that it was fetched for. */
+  readonly tags?: Readonly<Record<string, string>>;
 }
 
 /** A file that is unzipped, and in an encoding that extends ASCII. */

@@ -1,4 +1,5 @@
 import type { ColumnType } from '../sql/schema.ts';
+import type { ReadHook } from './reshape/source-file.ts';
 
 /** `json` keeps a nested value as it is, for SQL to take apart. */
 export type FieldType = ColumnType | 'json';
@@ -27,6 +28,8 @@ export interface RecordFormat {
   /** What to call such a file in a message: "USGS GeoJSON". */
   readonly description: string;
   readonly fields: Readonly<Record<string, Field>>;
+  /** Takes the records out of a file that is not a flat list of them. */
+  readonly read?: ReadHook;
   /**
    * The JSON path of the array of records in a page, such as `features`. A bare array or a lone record is read too.
    * @default pages are bare arrays

@@ -1,5 +1,5 @@
 import { identifier } from '../sql/quoting.ts';
-import { DUCKDB_TYPES } from '../sql/schema.ts';
+import { duckDbType } from '../sql/schema.ts';
 import type { FieldType, RecordFormat } from './format.ts';
 
 /** Keys and array positions. */
@@ -37,7 +37,7 @@ export function layoutOf(key: string, format: RecordFormat): Layout {
 }
 
 export function sqlType(type: FieldType): string {
-  return type === 'json' ? 'JSON' : DUCKDB_TYPES[type];
+  return type === 'json' ? 'JSON' : duckDbType(type);
 }
 
 /** `geometry.coordinates[0]` is `['geometry', 'coordinates', 0]`. */
@@ -62,6 +62,9 @@ export function nameKey(name: string): string {
 export interface Fit {
   readonly layout: Layout;
   readonly found: number;
+  /** The optional fields that the file has no place for, by name. */
+  readonly lacking?: readonly string[];
+  readonly warnings?: readonly string[];
 }
 
 /** Best first: a layout with a test of its own, then the one that accounts for the most fields. */

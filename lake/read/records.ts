@@ -11,11 +11,16 @@ import { unpack } from './unpack.ts';
 export type { RawFile } from './file.ts';
 
 export interface ReadFile {
+  /** The file's index in `files`. */
+  readonly file: number;
   /** The key of `formats` that the file is. */
   readonly format: string;
   readonly rows: number;
   /** The latest time the file says it was made. */
   readonly capturedAt?: Date;
+  /** The optional fields that the file has no place for, by name. */
+  readonly lacking?: readonly string[];
+  readonly warnings?: readonly string[];
 }
 
 type FileFit = JsonFit | CsvFit;
@@ -101,11 +106,18 @@ async function settle(
     from ${layout.table}
     group by _file`);
   const settled = new Map<number, ReadFile>();
-  for (const { file } of fits) {
+  for (const { file, lacking, warnings } of fits) {
     const summary = summaries.find(({ _file }) => _file === file.index);
     if (layout.holds && !summary?.holds) continue;
     const capturedAt = times.get(file.index) ?? summary?.latest;
-    settled.set(file.index, { format: layout.key, rows: summary?.rows ?? 0, ...(capturedAt ? { capturedAt } : {}) });
+    settled.set(file.index, {
+      file: file.index,
+      format: layout.key,
+      rows: summary?.rows ?? 0,
+      lacking,
+      warnings,
+      ...(capturedAt ? { capturedAt } : {}),
+    });
   }
   if (settled.size === 0) await engine.run(`drop table ${layout.table}`);
   else if (settled.size < fits.length) {

@@ -1,7 +1,12 @@
 import { identifier, identifiers, literals, type SqlValue } from './quoting.ts';
 
+export type SimpleType = 'string' | 'boolean' | 'integer' | 'long' | 'double' | 'date' | 'timestamp';
+
+/** An exact number: `decimal(18,2)` has 18 digits, 2 of them after the point. */
+export type DecimalType = `decimal(${number},${number})`;
+
 /** Column types, named as Delta Lake names them. A `timestamp` is an instant in UTC. */
-export type ColumnType = 'string' | 'boolean' | 'integer' | 'long' | 'double' | 'date' | 'timestamp';
+export type ColumnType = SimpleType | DecimalType;
 
 /** A column's type and what it means. Every column is nullable. */
 export type Column = readonly [type: ColumnType, description: string];
@@ -31,11 +36,13 @@ export const ZONES: readonly Zone[] = ['silver', 'gold', 'ops'];
 
 export interface TableSchema extends TableDefinition {
   readonly zone: Zone;
+  /** Lakesmith's own notes on each row. They are in the data files but not in the Delta schema, so no reader sees them. */
+  readonly hidden?: Columns;
 }
 
 export type TableName = Pick<TableSchema, 'zone' | 'name'>;
 
-export const DUCKDB_TYPES: Readonly<Record<ColumnType, string>> = {
+const DUCKDB_TYPES: Readonly<Record<SimpleType, string>> = {
   string: 'VARCHAR',
   boolean: 'BOOLEAN',
   integer: 'INTEGER',
@@ -44,6 +51,32 @@ export const DUCKDB_TYPES: Readonly<Record<ColumnType, string>> = {
   date: 'DATE',
   timestamp: 'TIMESTAMPTZ',
 };
+
+const MAX_PRECISION = 38;
+
+/** The types, for a message. */
+export const COLUMN_TYPES = `${Object.keys(DUCKDB_TYPES).join(', ')}, decimal(p,s) with p up to ${MAX_PRECISION}`;
+
+export function isDecimal(type: string): type is DecimalType {
+  return type.startsWith('decimal(');
+}
+
+/** A decimal's digits in all, and those after its point. */
+export function digitsOf(type: DecimalType): { precision: number; scale: number } {
+  const [, precision, scale] = /^decimal\(([1-9]\d?),(0|[1-9]\d?)\)$/.exec(type) ?? [];
+  return { precision: Number(precision), scale: Number(scale) };
+}
+
+export function isColumnType(type: unknown): type is ColumnType {
+  if (typeof type !== 'string') return false;
+  if (!isDecimal(type)) return Object.hasOwn(DUCKDB_TYPES, type);
+  const { precision, scale } = digitsOf(type);
+  return precision <= MAX_PRECISION && scale <= precision;
+}
+
+export function duckDbType(type: ColumnType): string {
+  return isDecimal(type) ? type.toUpperCase() : DUCKDB_TYPES[type];
+}
 
 /** `gold.weather_daily` */
 export function qualifiedName(table: TableName): string {
@@ -63,7 +96,7 @@ export function tableRoot(table: TableName): string {
 /** A select list that gives each column its declared type, in the declared order. */
 export function castColumns(columns: Columns): string {
   return Object.entries(columns)
-    .map(([name, [type]]) => `${identifier(name)}::${DUCKDB_TYPES[type]} as ${identifier(name)}`)
+    .map(([name, [type]]) => `${identifier(name)}::${duckDbType(type)} as ${identifier(name)}`)
     .join(', ');
 }
 
@@ -71,7 +104,7 @@ export function castColumns(columns: Columns): string {
 export function rowsSql(columns: Columns, rows: readonly Readonly<Record<string, SqlValue>>[] = []): string {
   const names = Object.keys(columns);
   if (rows.length === 0) {
-    const nulls = Object.entries(columns).map(([name, [type]]) => `null::${DUCKDB_TYPES[type]} as ${identifier(name)}`);
+    const nulls = Object.entries(columns).map(([name, [type]]) => `null::${duckDbType(type)} as ${identifier(name)}`);
     return `select ${nulls.join(', ')} where false`;
   }
   const values = rows.map((row) => `(${literals(names.map((name) => row[name]))})`);

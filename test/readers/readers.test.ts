@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import { OPS_TABLES } from '../../lake/ops-tables.ts';
 import { literal } from '../../lake/sql/quoting.ts';
-import { DUCKDB_TYPES, qualifiedName, tableRoot } from '../../lake/sql/schema.ts';
+import { duckDbType, qualifiedName, tableRoot } from '../../lake/sql/schema.ts';
 import { installDeltaRs, installSpark } from '../../scripts/emulators/install.ts';
 import { lakesmith, temporaryFile, temporaryFolder, testLake } from '../support/lake.ts';
 import { hasRealData, realFile } from '../support/real-data.ts';
@@ -102,7 +102,7 @@ it(`${reader} agrees with lakesmith query on every table, with filters and in th
         ['>=', 'max'],
       ]) {
         const { value } = await lake.row(`select ${extreme}(${column}) as value from ${name}`);
-        const where = `${name} where ${column} ${operator} ${literal(value)}::${DUCKDB_TYPES[type]}`;
+        const where = `${name} where ${column} ${operator} ${literal(value)}::${duckDbType(type)}`;
         const expected = await lake.rows(`from ${where}`);
         expect(expected, where).not.toEqual([]);
         cases.push({ name: where, request: { path, filter: [column, operator, value, type] }, expected });

@@ -61,14 +61,16 @@ describe('JSON as people save it', () => {
   it('numbers the files, and says how many records each has and when it was made', async () => {
     const contents = [page([a], 1.6e12), json([a, b]), page([], '2021-01-01T02:00:00+02:00'), '[]', json(b)];
     const files = [...contents, page([a], '2022-01-01 00:00:00') + page([b], 1.6e12)].map((content) => save(content));
-    expect(await readRecords(engine, { it: EVENTS }, files, scratch)).toEqual([
-      { format: 'it', rows: 1, capturedAt: new Date(1.6e12) },
-      { format: 'it', rows: 2 },
-      { format: 'it', rows: 0, capturedAt: new Date('2021-01-01') },
-      { format: 'it', rows: 0 },
-      { format: 'it', rows: 1 },
-      { format: 'it', rows: 2, capturedAt: new Date('2022-01-01') },
-    ]);
+    expect(await readRecords(engine, { it: EVENTS }, files, scratch)).toEqual(
+      [
+        { format: 'it', rows: 1, capturedAt: new Date(1.6e12) },
+        { format: 'it', rows: 2 },
+        { format: 'it', rows: 0, capturedAt: new Date('2021-01-01') },
+        { format: 'it', rows: 0 },
+        { format: 'it', rows: 1 },
+        { format: 'it', rows: 2, capturedAt: new Date('2022-01-01') },
+      ].map((result, file) => ({ file, ...result })),
+    );
     expect((await rowsOf('it')).map((one) => [one._file, one._captured_at])).toEqual([
       [0, '2020-09-13 12:26:40+00'],
       [1, null],

@@ -1,0 +1,1 @@
+export type { Field, RecordFormat } from './format.ts';
