@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { LakeError } from './support/errors.ts';
 
 /** Beside a bundle (the package's `dist`, or a Lambda's code), or in `dist` when the source itself is running. */
-const FOLDERS = ['./assets/', '../dist/assets'];
+const FOLDERS = ['./assets/', '../dist/assets/'];
 
 /** The path of a file that the build made: a look-up index, a demo sample or a dashboard's script. */
 export function assetPath(name: string): string {
