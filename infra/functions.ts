@@ -1,11 +1,14 @@
 import { Duration } from 'aws-cdk-lib';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
+import { UNFINISHED } from '../lake/store/folder.ts';
 import { type FunctionContext, LakeFunction, type LakeFunctionProps } from './lake-function.ts';
 import { grantSource } from './source-access.ts';
 import { DASHBOARDS } from './storage.ts';
 
 const TABLES = ['silver/*', 'gold/*', 'ops/*'];
+/** What was decided of each batch. */
+const DECISIONS = ['verdicts', 'skipped', 'rulings'].map((folder) => `bronze/*/${folder}/*`);
 
 /** The functions that run after the deploy, and what each may touch. */
 export class Functions extends Construct {
@@ -33,7 +36,7 @@ export class Functions extends Construct {
     this.silver = define('Silver', {
       handler: 'silver',
       description: 'Cleans, checks and merges the landed batches',
-      access: { read: ['bronze/*', 'silver/*', 'ops/*'], create: ['bronze/*/verdicts/*', 'silver/*', 'ops/*'] },
+      access: { read: ['bronze/*', 'silver/*', 'ops/*'], create: [...DECISIONS, 'silver/*', 'ops/*'] },
     });
     this.gold = define('Gold', {
       handler: 'gold',
@@ -48,14 +51,18 @@ export class Functions extends Construct {
     this.record = define('Record', {
       handler: 'record',
       description: 'Writes how a run ended to ops.runs',
-      access: { read: ['ops/runs/*', 'bronze/*/verdicts/*'], create: ['ops/runs/*'] },
+      access: { read: ['ops/runs/*', ...DECISIONS], create: ['ops/runs/*'] },
       memoryMb: 1024,
       timeout: Duration.minutes(3),
     });
     this.vacuum = define('Vacuum', {
       handler: 'vacuum',
       description: 'Removes the data files that no retained version needs',
-      access: { read: TABLES, delete: TABLES.flatMap((table) => [`${table}.parquet`, `${table}.keys`]) },
+      access: {
+        read: TABLES,
+        // A lake that was copied from a folder may have brought half-written files with it.
+        delete: [...TABLES.flatMap((table) => [`${table}.parquet`, `${table}.keys`]), `${UNFINISHED}*`],
+      },
       memoryMb: 1024,
     });
 

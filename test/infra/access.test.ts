@@ -27,14 +27,21 @@ describe("the functions' roles", () => {
   it.each([
     ['bronze/tides/files/a.json', ['Bronze']],
     ['bronze/tides/verdicts/1.json', ['Silver']],
+    ['bronze/tides/skipped/1.json', ['Silver']],
+    ['bronze/tides/rulings/1.json', ['Silver']],
     ['silver/tides/a.parquet', ['Silver']],
     ['gold/tides/a.parquet', ['Gold']],
     ['gold/tides/_delta_log/1.json', ['Gold', 'Provision']],
     ['dashboard/index.html', ['Dashboard']],
   ])('let %s be written only by %j', (key, roles) => expect(who('s3:PutObject', key)).toEqual(roles));
 
+  it.each(['verdicts', 'skipped', 'rulings'])("let whatever reports on a batch read bronze's %s", (folder) =>
+    expect(who('s3:GetObject', `bronze/tides/${folder}/1.json`)).toEqual(['Bronze', 'Silver', 'Record']),
+  );
+
   it('let only the vacuum delete, and never in bronze', () => {
-    expect(who('s3:DeleteObject', 'gold/tides/a.parquet')).toEqual(['Vacuum']);
+    for (const key of ['gold/tides/a.parquet', '.unfinished/a'])
+      expect(who('s3:DeleteObject', key)).toEqual(['Vacuum']);
     for (const key of ['bronze/tides/files/a.parquet', 'gold/tides/_delta_log/1.json']) {
       expect(who('s3:DeleteObject', key)).toEqual([]);
     }
