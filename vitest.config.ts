@@ -1,3 +1,4 @@
+import { existsSync, statfsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
@@ -5,6 +6,19 @@ const here = (path: string): string => fileURLToPath(new URL(path, import.meta.u
 
 /** Suites that need more than Node, or many minutes. Each has its own npm script, and `.ci/run` calls them all. */
 const HEAVY_SUITES = ['browser', 'readers', 'cloud', 'package', 'faults'];
+const HEAVY_FILES = HEAVY_SUITES.map((name) => `test/${name}/**`);
+const SLOW_FILES = 'test/**/*.slow.test.ts';
+
+/** A lake syncs each file that it writes, which on a disk is a quarter of a small load's cost. */
+function temporaryFolderInMemory(): { TMPDIR?: string } {
+  const folder = '/dev/shm';
+  if (!existsSync(folder)) return {};
+  const { bavail, bsize } = statfsSync(folder);
+  return bavail * bsize > 2 ** 31 ? { TMPDIR: folder } : {};
+}
+
+/** Each worker runs file after file, and so loads DuckDB, the CDK and the AWS SDK once. */
+const SHARED_WORKERS = { isolate: false, setupFiles: ['test/support/fresh-start.ts'] };
 
 export default defineConfig({
   resolve: {
@@ -31,7 +45,24 @@ export default defineConfig({
     projects: [
       {
         extends: true,
-        test: { name: 'core', include: ['test/**/*.test.ts'], exclude: HEAVY_SUITES.map((name) => `test/${name}/**`) },
+        test: {
+          name: 'core',
+          include: ['test/**/*.test.ts'],
+          exclude: [...HEAVY_FILES, SLOW_FILES],
+          ...SHARED_WORKERS,
+          // DuckDB takes its number of threads from this variable. Every core already has a worker.
+          env: { ...temporaryFolderInMemory(), SLURM_CPUS_ON_NODE: '1' },
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'slow',
+          include: [SLOW_FILES],
+          exclude: HEAVY_FILES,
+          ...SHARED_WORKERS,
+          env: temporaryFolderInMemory(),
+        },
       },
       ...HEAVY_SUITES.map((name) => ({
         extends: true as const,
