@@ -1,25 +1,16 @@
 import type { Engine } from '../sql/engine.ts';
-import { literal, literals } from '../sql/quoting.ts';
+import { literals } from '../sql/quoting.ts';
 import { dateReader } from './dates.ts';
+import { checkEpochs } from './epochs.ts';
 import { refusal, type TextFile } from './file.ts';
-import type { FieldType } from './format.ts';
 import type { Layout, LayoutField } from './layout.ts';
 import { GROUPED_OR_DECIMAL, isNumber, numberReader } from './numbers.ts';
 import { isPlain, plainValue } from './plain.ts';
+import { expected, problem } from './problems.ts';
+import { isTime } from './times.ts';
 
 /** Records on their way to a raw table: each field as trimmed text, with `_file`, `_captured_at` and `_problem`. */
 export const TEXTS = 'raw._texts';
-
-const EXPECTED: Readonly<Record<FieldType, string>> = {
-  string: 'text',
-  boolean: 'true or false',
-  integer: 'a whole number of 32 bits',
-  long: 'a whole number',
-  double: 'a number',
-  date: 'a date',
-  timestamp: 'a time',
-  json: 'JSON',
-};
 
 /** Moves the records in `TEXTS` to the layout's table, typed. `delimiter` is given for one CSV file, and not for JSON. */
 export async function convert(
@@ -37,9 +28,10 @@ export async function convert(
   const texts = `(select ${present.join(', ')}, _file, _captured_at, _problem from ${TEXTS})`;
 
   // Interpreting is slow, so it is kept for the columns that need it.
-  const needs = fields.map(({ column, type }) => {
+  const needs = fields.map((field) => {
+    const { column, type } = field;
     const mayBeGrouped = isNumber(type) && delimiter !== undefined && delimiter !== ',';
-    return `bool_or(not ${isPlain(column, type)} ${mayBeGrouped ? `or ${column} ~ '${GROUPED_OR_DECIMAL}'` : ''})`;
+    return `bool_or(not ${isPlain(column, field)} ${mayBeGrouped ? `or ${column} ~ '${GROUPED_OR_DECIMAL}'` : ''})`;
   });
   const { flags } = await engine.row<{ flags: boolean[] }>(`select [${needs.join(', ')}] as flags from ${texts}`);
   const irregular = fields.filter((_, index) => flags[index]);
@@ -51,13 +43,14 @@ export async function convert(
     irregular,
     file && delimiter ? { file, delimiter } : undefined,
   );
+  await checkEpochs(engine, texts, irregular, files);
   const date = await dateReader(engine, texts, irregular, files);
 
   const value = (field: LayoutField): string => {
     const { column, type } = field;
-    if (!irregular.includes(field)) return plainValue(column, type, 'try_cast');
+    if (!irregular.includes(field)) return plainValue(column, field);
     if (isNumber(type)) return number(field);
-    if (type === 'date' || type === 'timestamp') return date(field);
+    if (isTime(field)) return date(field);
     if (type === 'boolean') return `try_cast(${column} as BOOLEAN)`;
     return `if(json_valid(${column}), ${column}, null)`;
   };
@@ -79,13 +72,6 @@ export async function convert(
   await engine.run(`drop table ${TEXTS}`);
 }
 
-/** A value in the wrong place may be private, so it is shown only if it is short and cannot be a phone number. */
-function problem({ name, column, type }: LayoutField): string {
-  const harmless = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([T ]\d\d?:[\d:.]+Z?)?|([^\d@]*\d){0,6}[^\d@]*`;
-  const shown = `if(length(${column}) <= 30 and ${column} ~ '${harmless}', to_json(${column})::VARCHAR, 'the value')`;
-  return `${literal(`${name}: `)} || ${shown} || ' is not ${EXPECTED[type]}'`;
-}
-
 /** A column in which next to nothing can be read is not the column that its header says. */
 async function refuseShiftedColumns(
   engine: Engine,
@@ -94,13 +80,14 @@ async function refuseShiftedColumns(
   texts: string,
   fields: readonly LayoutField[],
 ): Promise<void> {
-  for (const { column, type, from } of fields) {
+  for (const field of fields) {
+    const { column, from } = field;
     const { present, read } = await engine.row<{ present: number; read: number }>(`
       select
         (select count(${column}) from ${texts}) as present,
         (select count(${column}) from ${layout.table} where _file = ${file.index}) as read`);
     if (present < 3 || read > present / 10) continue;
-    const cause = `has ${present - read} of ${present} values under ${from[0]} that are not ${EXPECTED[type]}`;
+    const cause = `has ${present - read} of ${present} values under ${from[0]} that are not ${expected(field)}`;
     throw refusal(file, cause, 'Check how that column is written, and that the columns are not shifted');
   }
 }

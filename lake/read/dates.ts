@@ -1,8 +1,9 @@
 import type { Engine } from '../sql/engine.ts';
-import { identifier } from '../sql/quoting.ts';
+import { identifier, literal } from '../sql/quoting.ts';
+import { inFull, once } from './digits.ts';
 import { refusal, type TextFile } from './file.ts';
 import type { LayoutField } from './layout.ts';
-import { isPlain, plainValue } from './plain.ts';
+import { epochPattern, isTime, timePattern, timeValue } from './times.ts';
 
 const ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 type Order = (typeof ORDERS)[number];
@@ -10,7 +11,7 @@ type Order = (typeof ORDERS)[number];
 /** For each order, the values that rule it out; for each pair, the values that they read differently. */
 type Evidence = Readonly<Record<Order | `${Order}_${Order}` | '_file' | 'dotted' | 'serials' | 'total', number>>;
 
-const CLOCK = String.raw`(?i)(?:T|,?\pZ+)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\pZ*([ap]m)?\pZ*(?:Z|UTC|GMT)?((?:[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?)$`;
+const CLOCK = String.raw`(?i)(?:T|,?\pZ+)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\pZ*([ap]m)?\pZ*(Z|UTC|GMT)?((?:[+-](?:0\d|1[0-4])(?::?[0-5]\d)?)?)$`;
 
 const MACROS = String.raw`
   -- The date's three parts with a space between them, without its weekday and its time of day.
@@ -35,7 +36,7 @@ const MACROS = String.raw`
   end)::DATE;
 
   create or replace temp macro read_clock_parts(text) as
-    regexp_extract(text, '${CLOCK}', ['hour', 'minute', 'second', 'half', 'zone']);
+    regexp_extract(text, '${CLOCK}', ['hour', 'minute', 'second', 'half', 'utc', 'zone']);
 
   -- HH:MM:SS, which is midnight for a date alone.
   create or replace temp macro read_clock(parts) as if(parts['hour'] = '', '00:00:00', printf(
@@ -49,6 +50,9 @@ const MACROS = String.raw`
     coalesce(nullif(parts['second'], ''), '00')
   ));
 
+  create or replace temp macro read_offset(parts) as
+    if(parts['zone'] = '' and parts['utc'] <> '', 'Z', parts['zone']);
+
   create or replace temp macro read_fits_week(day, week) as
     day is not null and (week is null or yearweek(day) = week);`;
 
@@ -59,7 +63,7 @@ export async function dateReader(
   irregular: readonly LayoutField[],
   files: readonly TextFile[],
 ): Promise<(field: LayoutField) => string> {
-  const fields = irregular.filter(({ type }) => type === 'date' || type === 'timestamp');
+  const fields = irregular.filter((field) => isTime(field) && !field.format);
   const cases: string[] = [];
   if (fields.length > 0) {
     await engine.run(MACROS);
@@ -71,21 +75,26 @@ export async function dateReader(
   }
   const order = cases.length > 0 ? `case _file ${cases.join(' ')} end` : "'dmy'";
 
-  // A one-item list names a value once, where a macro would repeat the work at each mention.
-  const once = (value: string, use: string): string => `list_transform([${value}], lambda it: ${use})[1]`;
-  return ({ column, type }) => {
-    const day = once(`read_day(${column})`, `read_date(it, ${order})`);
+  return (field) => {
+    const { column } = field;
+    const day = once(`read_day(${column})`, (it) => `read_date(${it}, ${order})`);
     const parts = `read_clock_parts(${column})`;
-    if (type === 'date') return `if(${once(parts, 'read_clock(it)')} ~ '[0:.]+', ${day}, null)`;
-    const time = `try_cast(${day} || ' ' || ${once(parts, "read_clock(it) || it['zone']")} as TIMESTAMPTZ)`;
-    return `if(${isPlain(column, type)}, ${plainValue(column, type, 'try_cast')}, ${time})`;
+    const rewritten =
+      field.type === 'date'
+        ? `if(${once(parts, (it) => `read_clock(${it})`)} ~ '[0:.]+', ${day}::VARCHAR, null)`
+        : `${day} || ' ' || ${once(parts, (it) => `read_clock(${it}) || read_offset(${it})`)}`;
+    const epoch = once(inFull(column), (it) => `if(${it} ~ ${literal(epochPattern(field))}, ${it}, null)`);
+    const other = field.unit ? `coalesce(${epoch}, ${rewritten})` : `coalesce(${rewritten}, ${epoch})`;
+    const text = `if(${column} ~ ${literal(timePattern(field))}, ${column}, ${field.format ? 'null' : other})`;
+    return once(text, (it) => timeValue(it, field));
   };
 }
 
 function evidenceSql(texts: string, fields: readonly LayoutField[]): string {
-  const values = fields.map(({ column, isoWeek }) => {
+  const values = fields.map(({ column, isoWeek, unit }) => {
     const week = isoWeek === undefined ? 'null' : identifier(isoWeek);
-    return `select distinct _file, ${column} as text, ${week}::VARCHAR as week from ${texts} where ${column} is not null`;
+    const isDate = unit ? `not ${column} ~ '[-+.0-9eE]+' or ${column} ~ '.+[-.].+[-.].+'` : `${column} is not null`;
+    return `select distinct _file, ${column} as text, ${week}::VARCHAR as week from ${texts} where ${isDate}`;
   });
   return String.raw`
     with days as materialized (
@@ -133,13 +142,14 @@ function evidenceSql(texts: string, fields: readonly LayoutField[]): string {
 }
 
 function orderOf(evidence: Evidence, file: TextFile, names: string): Order {
-  const remedy = 'Write the dates as YYYY-MM-DD';
+  const remedy = `Write the dates as YYYY-MM-DD, or give the field a format, such as '%d/%m/%Y'`;
   if (evidence.serials > evidence.total / 2) {
     const cause = `has a spreadsheet's serial numbers under ${names}, which count from 1900 or from 1904`;
     throw refusal(file, cause, 'Format the column as dates, and save it again');
   }
   const [order, ...others] = ORDERS.filter((one) => evidence[one] === 0);
-  if (!order) throw refusal(file, `mixes day-first and month-first dates under ${names}`, remedy);
+  if (!order)
+    throw refusal(file, `mixes day-first and month-first dates under ${names}`, 'Write the dates as YYYY-MM-DD');
   // Nobody writes the month first with dots.
   if (order === 'dmy' && evidence.dotted === evidence.total) return order;
   const rival = others.find((other) => evidence[`${order}_${other}`] > 0);

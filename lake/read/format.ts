@@ -4,7 +4,31 @@ import type { ReadHook } from './reshape/source-file.ts';
 /** `json` keeps a nested value as it is, for SQL to take apart. */
 export type FieldType = ColumnType | 'json';
 
-export interface FieldOptions {
+export type TimeUnit = 's' | 'ms' | 'us' | 'ns' | 'seconds' | 'milliseconds' | 'microseconds' | 'nanoseconds';
+
+/** How a `timestamp` or a `date` is written. ISO 8601 is read whatever these say. */
+export interface TimeOptions {
+  /**
+   * What its numbers count, since 1970.
+   * @default milliseconds, and a column that only makes sense in another unit is refused
+   */
+  readonly unit?: TimeUnit;
+  /** Its layout, as for `strptime`: `%Y%m%d%H%M%S`, `%d/%m/%Y`. */
+  readonly format?: string;
+  /**
+   * Where a time without an offset was read off the clock: `Europe/Oslo` or `+05:30`. A time that the clocks skipped or
+   * showed twice is unreadable.
+   * @default UTC
+   */
+  readonly zone?: string;
+}
+
+export interface CapturedAt extends TimeOptions {
+  /** The JSON path of the time, in a page. */
+  readonly from: string;
+}
+
+export interface FieldOptions extends TimeOptions {
   readonly type: FieldType;
   /**
    * Where the value is: a CSV header, or a JSON path such as `properties.mag` or `geometry.coordinates[0]`.
@@ -35,8 +59,8 @@ export interface RecordFormat {
    * @default pages are bare arrays
    */
   readonly recordsAt?: string;
-  /** The JSON path at which a page says when it was made, in epoch milliseconds or ISO 8601. */
-  readonly capturedAt?: string;
+  /** The JSON path at which a page says when it was made. A path alone is for epoch milliseconds or ISO 8601. */
+  readonly capturedAt?: string | CapturedAt;
   /**
    * Texts that mean "missing" in a field that is not a string, beside the blank.
    * @default ['NA', 'N/A', 'NULL'], in any case

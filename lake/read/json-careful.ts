@@ -4,9 +4,11 @@ import { literal, literals } from '../sql/quoting.ts';
 import { convert, TEXTS } from './convert.ts';
 import { asUtf8 } from './encoding.ts';
 import { pathsSql, type Scratch, type TextFile } from './file.ts';
+import { mayBeRespelled, numbersQuoted } from './json-numbers.ts';
 import { malformed, parsePiece, scanJson } from './json-scanner.ts';
-import { jsonPath, jsonPointer, type Layout } from './layout.ts';
+import { jsonPointer, type Layout, valueAt } from './layout.ts';
 import { MAX_RECORD_BYTES } from './limits.ts';
+import { type Page, pageTimes } from './page-times.ts';
 import { trimmed } from './plain.ts';
 
 /**
@@ -21,20 +23,18 @@ export async function readAnyJson(
 ): Promise<Map<number, Date>> {
   const decoded: TextFile[] = [];
   for (const file of files) decoded.push(await asUtf8(file, scratch));
-  const pageTimes: (number | null)[] = [];
-  const latest = new Map<number, Date>();
+  const pages: Page[] = [];
 
   function* lines(): Generator<Buffer> {
     let batch = '';
     for (const file of decoded) {
       for (const piece of scanJson(file, [layout.recordsAt ?? []].flat())) {
         if (piece.kind === 'page') {
-          const time = timeOf(parsePiece(file, piece), layout.capturedAt);
-          pageTimes.push(time?.getTime() ?? null);
-          if (time && time >= (latest.get(file.index) ?? time)) latest.set(file.index, time);
+          const page = parsePiece(file, piece);
+          pages.push({ file, time: layout.capturedAt && valueAt(page, layout.capturedAt.paths[0] ?? []) });
           continue;
         }
-        const page = piece.at === undefined ? 0 : pageTimes.length + 1;
+        const page = piece.at === undefined ? 0 : pages.length + 1;
         batch += `${file.index}\t${piece.line}\t${page}\t${piece.text.replace(/[\t\n\r]/g, ' ')}\n`;
         if (batch.length < 2 ** 20) continue;
         yield Buffer.from(batch, 'latin1');
@@ -45,7 +45,8 @@ export async function readAnyJson(
   }
   const path = scratch.path();
   await writeFile(path, lines());
-  await engine.run(stageSql(layout, path, pageTimes));
+  const times = await pageTimes(engine, layout, pages);
+  await engine.run(stageSql(layout, path, times));
 
   const [invalid] = await engine.rows<{ _file: number; _line: number }>(
     `select _file, _line from ${TEXTS} where not _is_valid limit 1`,
@@ -53,15 +54,29 @@ export async function readAnyJson(
   const culprit = files.find((file) => file.index === invalid?._file);
   if (invalid && culprit) throw malformed(culprit, invalid._line);
   await convert(engine, layout, files);
+  const latest = new Map<number, Date>();
+  for (const [page, { file }] of pages.entries()) {
+    const time = times[page];
+    if (time && time >= (latest.get(file.index) ?? time)) latest.set(file.index, time);
+  }
   return latest;
 }
 
-function stageSql(layout: Layout, path: string, pageTimes: readonly (number | null)[]): string {
+function stageSql(layout: Layout, path: string, times: readonly (Date | null)[]): string {
+  const milliseconds = JSON.stringify(times.map((time) => time?.getTime() ?? null));
   const pointers = layout.fields.flatMap((field) => field.paths.map(jsonPointer));
+  const exact = layout.fields.filter(({ type }) => type !== 'double' && type !== 'json');
+  const respelled = exact.flatMap(({ paths }) =>
+    paths.map((path) => mayBeRespelled(`texts[${pointers.indexOf(jsonPointer(path)) + 1}]`)),
+  );
   const texts = layout.fields.map(({ type, paths, column }) => {
     const each = paths.map(jsonPointer).map((pointer) => {
       const position = pointers.indexOf(pointer) + 1;
-      return type === 'json' ? `nullif(record -> ${literal(pointer)}, 'null')::VARCHAR` : `texts[${position}]`;
+      if (type === 'json') return `nullif(record -> ${literal(pointer)}, 'null')::VARCHAR`;
+      const text = `texts[${position}]`;
+      return type === 'double'
+        ? text
+        : `if(${text}[1] in ('{', '['), ${text}, coalesce(spelled[${position}], ${text}))`;
     });
     return `coalesce(${each.join(', ')}) as ${column}`;
   });
@@ -80,32 +95,28 @@ function stageSql(layout: Layout, path: string, pageTimes: readonly (number | nu
       select *, json_extract_string(record, [${literals(pointers)}]) as texts from records
     ),
 
+    exact as (
+      select
+        *,
+        case when ${[...respelled, 'false'].join(' or ')}
+          then json_extract_string(${numbersQuoted('record')}, [${literals(pointers)}])
+        end as spelled
+      from extracted
+    ),
+
     named as (
       select
         ${texts.join(',\n')},
         _file,
         _line,
         record is not null as _is_valid,
-        make_timestamptz((${literal(JSON.stringify(pageTimes))}::BIGINT[])[page] * 1000) as _captured_at,
+        make_timestamptz((${literal(milliseconds)}::BIGINT[])[page] * 1000) as _captured_at,
         case
           when not starts_with(record, '{') then 'the record is not a JSON object'
           when list_count(texts) = 0 then 'the record has none of the fields'
         end as _problem
-      from extracted
+      from exact
     )
 
     select * replace (${layout.fields.map(({ column }) => `${trimmed(column)} as ${column}`).join(',\n')}) from named`;
-}
-
-/** When a page says it was made, if it says so in epoch milliseconds or ISO 8601. */
-function timeOf(page: unknown, capturedAt: string | undefined): Date | undefined {
-  if (capturedAt === undefined) return undefined;
-  const value = jsonPath(capturedAt).reduce((parent, step) => (parent as Record<string, unknown> | null)?.[step], page);
-  if (typeof value !== 'string' && typeof value !== 'number') return undefined;
-  const text = String(value).trim();
-  if (/^-?\d{9,14}$/.test(text)) return new Date(Number(text));
-  const [, date, clock = '00:00', offset = 'Z'] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|[+-][\d:]+)?)?$/.exec(text) ?? [];
-  const time = new Date(`${date}T${clock}${offset.length === 3 ? `${offset}:00` : offset}`);
-  return date === undefined || Number.isNaN(time.getTime()) ? undefined : time;
 }

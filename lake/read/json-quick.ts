@@ -1,10 +1,11 @@
 import type { Engine } from '../sql/engine.ts';
 import { literal } from '../sql/quoting.ts';
+import { isDecimal } from '../sql/schema.ts';
 import { pathsSql, type TextFile } from './file.ts';
-import type { FieldType } from './format.ts';
+import { mayBeRespelled } from './json-numbers.ts';
 import type { JsonShape } from './json-recognise.ts';
 import { Structure } from './json-structure.ts';
-import { jsonPath, type Layout } from './layout.ts';
+import { jsonPath, type Layout, type LayoutField } from './layout.ts';
 import { MAX_RECORD_BYTES } from './limits.ts';
 import { GIVE_UP, isPlain, plainValue, trimmed, tryQuickly } from './plain.ts';
 
@@ -12,22 +13,46 @@ import { GIVE_UP, isPlain, plainValue, trimmed, tryQuickly } from './plain.ts';
 const MAX_UNCHECKED_BYTES = 8192;
 
 /** Reads clean files of one shape in a single scan. At anything else it adds no rows, and returns false. */
-export function readCleanJson(engine: Engine, layout: Layout, shape: JsonShape, files: TextFile[]): Promise<boolean> {
+export async function readCleanJson(
+  engine: Engine,
+  layout: Layout,
+  shape: JsonShape,
+  files: TextFile[],
+): Promise<boolean> {
+  const attempt = (withQuotes: (field: LayoutField) => boolean): Promise<boolean> =>
+    tryQuickly(engine, insertSql(layout, shape, files, withQuotes));
+  // Only its quotes tell "1.10" from a number that DuckDB has respelled. Seeing them is slower, and text seldom needs it.
+  if (await attempt(({ type }) => isDecimal(type))) return true;
+  return (
+    layout.fields.some(({ type }) => type === 'string') && attempt(({ type }) => isDecimal(type) || type === 'string')
+  );
+}
+
+function insertSql(
+  layout: Layout,
+  shape: JsonShape,
+  files: TextFile[],
+  withQuotes: (field: LayoutField) => boolean,
+): string {
   const { fields, recordsAt } = layout;
   // Values are taken as text, because DuckDB's own conversion would read `true` as 1, and 1.5 as 2.
   const record = new Structure();
-  const takers = fields.map(({ type, paths }) =>
-    paths.map((path) => record.add(path, type === 'json' ? 'JSON' : 'VARCHAR')),
+  const takers = fields.map((field) =>
+    field.paths.map((path) => record.add(path, field.type === 'json' || withQuotes(field) ? 'JSON' : 'VARCHAR')),
   );
   const strayPage = recordsAt && shape !== 'pages' ? record.add(jsonPath(recordsAt), 'JSON') : undefined;
-  const texts = fields.map(({ column }, i) => `coalesce(${takers[i]?.map((take) => take('record'))}) as ${column}`);
+  const texts = fields.map((field, i) => {
+    const taken = `coalesce(${takers[i]?.map((take) => take('record'))})`;
+    if (field.type !== 'string' && !withQuotes(field)) return `${taken} as ${field.column}`;
+    const text = withQuotes(field) ? `${taken} ->> '$'` : taken;
+    return `case when ${mayBeRespelled(`${taken}::VARCHAR`)} then ${GIVE_UP} else ${text} end as ${field.column}`;
+  });
   const size = `strlen(concat(${fields.map(({ column }) => column).join(', ')}))`;
   // Left alone, DuckDB sets up storage for each file, which for small files costs more than reading them.
   const manySmall = files.length > 8 && files.every((file) => file.bytes < 2 ** 20);
 
-  return tryQuickly(
-    engine,
-    `insert into ${layout.table}
+  return `
+    insert into ${layout.table}
     with records as (${recordsSql(layout, shape, files, record)}),
 
     texts as (
@@ -37,15 +62,14 @@ export function readCleanJson(engine: Engine, layout: Layout, shape: JsonShape, 
 
     typed as ${manySmall ? 'materialized' : 'not materialized'} (
       select
-        ${fields.map(({ column, type }) => value(column, type, layout.missing)).join(',\n')},
+        ${fields.map((field) => value(field.column, field, layout.missing)).join(',\n')},
         _file,
         _captured_at,
         case when _is_page or ${size} not between 1 and ${MAX_UNCHECKED_BYTES} then ${GIVE_UP} end
       from texts
     )
 
-    from typed`,
-  );
+    from typed`;
 }
 
 function recordsSql({ recordsAt, capturedAt }: Layout, shape: JsonShape, files: TextFile[], record: Structure): string {
@@ -65,18 +89,22 @@ function recordsSql({ recordsAt, capturedAt }: Layout, shape: JsonShape, files: 
 
   const page = new Structure();
   const items = page.add(jsonPath(recordsAt), `${record.type()}[]`);
-  const time = capturedAt ? page.add(jsonPath(capturedAt), 'VARCHAR') : undefined;
+  const time = capturedAt && page.add(capturedAt.paths[0] ?? [], 'VARCHAR');
   return `
     select
       ${file} as _file,
-      ${time ? value(time('json'), 'timestamp') : 'null'} as _captured_at,
+      ${time ? value(time('json'), capturedAt) : 'null'} as _captured_at,
       unnest(${items('json')}) as record
     from ${scan(page)}
     where case when len(${items('json')}) > 0 then true else ${GIVE_UP} end`;
 }
 
-function value(text: string, type: FieldType, missing?: readonly string[]): string {
-  if (type === 'json') return text;
-  if (type === 'string') return plainValue(trimmed(text), type, 'cast');
-  return `case when not ${isPlain(text, type, missing)} then ${GIVE_UP} else ${plainValue(text, type, 'cast')} end`;
+function value(text: string, field: LayoutField, missing?: readonly string[]): string {
+  if (field.type === 'json') return text;
+  if (field.type === 'string') return plainValue(trimmed(text), field);
+  return `case
+    when ${text} is null then null
+    when ${isPlain(text, field, missing)} then coalesce(${plainValue(text, field)}, ${GIVE_UP})
+    else ${GIVE_UP}
+  end`;
 }

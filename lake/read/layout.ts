@@ -1,39 +1,41 @@
 import { identifier } from '../sql/quoting.ts';
 import { duckDbType } from '../sql/schema.ts';
-import type { FieldType, RecordFormat } from './format.ts';
+import type { Field, FieldOptions, FieldType, RecordFormat } from './format.ts';
 
 /** Keys and array positions. */
 export type JsonPath = readonly (string | number)[];
 
-export interface LayoutField {
+export interface LayoutField extends Omit<FieldOptions, 'from'> {
   readonly name: string;
   /** The name, quoted for SQL. */
   readonly column: string;
-  readonly type: FieldType;
   readonly from: readonly [string, ...string[]];
   readonly paths: readonly JsonPath[];
-  readonly optional: boolean;
-  readonly isoWeek?: string | undefined;
 }
 
 /** A format with its defaults filled in. */
-export interface Layout extends Omit<RecordFormat, 'fields'> {
+export interface Layout extends Omit<RecordFormat, 'fields' | 'capturedAt'> {
   readonly key: string;
   /** The table that its records go to. */
   readonly table: string;
   readonly fields: readonly LayoutField[];
+  readonly capturedAt: LayoutField | undefined;
   readonly missing: readonly string[];
 }
 
 export function layoutOf(key: string, format: RecordFormat): Layout {
-  const fields = Object.entries(format.fields).map(([name, field]): LayoutField => {
-    const { type, from, optional = false, isoWeek } = typeof field === 'string' ? { type: field } : field;
-    const [first = name, ...others] = [from ?? []].flat();
-    const paths = from === undefined ? [[name]] : [first, ...others].map(jsonPath);
-    return { name, column: identifier(name), type, from: [first, ...others], paths, optional, isoWeek };
-  });
+  const fields = Object.entries(format.fields).map(([name, field]) => fieldOf(name, field));
+  const time = typeof format.capturedAt === 'string' ? { from: format.capturedAt } : format.capturedAt;
+  const capturedAt = time && fieldOf('capturedAt', { ...time, type: 'timestamp' });
   const missing = (format.missing ?? ['NA', 'N/A', 'NULL']).map((text) => text.toLowerCase());
-  return { ...format, key, table: `raw.${identifier(key)}`, fields, missing };
+  return { ...format, key, table: `raw.${identifier(key)}`, fields, capturedAt, missing };
+}
+
+function fieldOf(name: string, field: Field): LayoutField {
+  const options: FieldOptions = typeof field === 'string' ? { type: field } : field;
+  const [first = name, ...others] = [options.from ?? []].flat();
+  const paths = options.from === undefined ? [[name]] : [first, ...others].map(jsonPath);
+  return { ...options, name, column: identifier(name), from: [first, ...others], paths };
 }
 
 export function sqlType(type: FieldType): string {
@@ -43,6 +45,10 @@ export function sqlType(type: FieldType): string {
 /** `geometry.coordinates[0]` is `['geometry', 'coordinates', 0]`. */
 export function jsonPath(text: string): JsonPath {
   return [...text.matchAll(/\[(\d+)\]|[^.[]+/g)].map(([key, position]) => (position ? Number(position) : key));
+}
+
+export function valueAt(value: unknown, path: JsonPath): unknown {
+  return path.reduce((parent, step) => (parent as Record<string, unknown> | null | undefined)?.[step], value);
 }
 
 /** The path as RFC 6901 writes it, which unlike JSONPath gives no key a special meaning. */

@@ -1,4 +1,6 @@
 import type { Engine } from '../sql/engine.ts';
+import { digitsOf, isDecimal } from '../sql/schema.ts';
+import { inFull, withinScale } from './digits.ts';
 import { refusal, type TextFile } from './file.ts';
 import type { FieldType } from './format.ts';
 import { type LayoutField, sqlType } from './layout.ts';
@@ -25,16 +27,10 @@ const MACROS = String.raw`
 
   create or replace temp macro read_comma(text) as read_point(translate(text, '.,', ',.'));
 
-  create or replace temp macro read_finite(text) as if(isfinite(try_cast(text as DOUBLE)), try_cast(text as DOUBLE), null);
-
-  create or replace temp macro read_whole(text) as case
-    when text ~ '[+-]?\d+(\.0*)?' then try_cast(split_part(text, '.', 1) as BIGINT)
-    when text ~ '.*[eE].*' and try_cast(text as DOUBLE) % 1 = 0 and abs(try_cast(text as DOUBLE)) < 2 ** 53
-      then try_cast(try_cast(text as DOUBLE) as BIGINT)
-  end;`;
+  create or replace temp macro read_finite(text) as if(isfinite(try_cast(text as DOUBLE)), try_cast(text as DOUBLE), null);`;
 
 export function isNumber(type: FieldType): boolean {
-  return type === 'integer' || type === 'long' || type === 'double';
+  return type === 'integer' || type === 'long' || type === 'double' || isDecimal(type);
 }
 
 /**
@@ -79,7 +75,9 @@ export async function numberReader(
 }
 
 function read(text: string, type: FieldType, mark: Mark): string {
-  return `${type === 'double' ? 'read_finite' : 'read_whole'}(read_${mark}(${text}))`;
+  const number = `read_${mark}(${text})`;
+  if (type === 'double') return `read_finite(${number})`;
+  return withinScale(inFull(number), isDecimal(type) ? digitsOf(type).scale : 0);
 }
 
 /** Where commas separate the cells, `1.234` is what it looks like, unless other values show decimal commas. */
@@ -89,6 +87,8 @@ async function weigh(
   { column, type }: LayoutField,
   delimiter: string,
 ): Promise<Evidence> {
+  // 1,234 with too many decimals for its type is still not shown to be a thousand, as it is among whole numbers.
+  const kind = isDecimal(type) ? 'double' : type;
   const { point, comma, either, dotted } = await engine.row<Evidence & { dotted: number }>(`
     with marked as (
       select read_sign(${column}) as text, count(*) as n from ${texts} where regexp_matches(${column}, '[.,]') group by ${column}
@@ -98,8 +98,8 @@ async function weigh(
       select
         n,
         ${delimiter === ','} and text ~ '${GROUPED_OR_DECIMAL}' as is_dotted,
-        ${read('text', type, 'point')} is not null as by_point,
-        ${read('text', type, 'comma')} is not null as by_comma
+        ${read('text', kind, 'point')} is not null as by_point,
+        ${read('text', kind, 'comma')} is not null as by_comma
       from marked
     )
 

@@ -1,20 +1,20 @@
 import type { Engine } from '../sql/engine.ts';
 import { literal, literals } from '../sql/quoting.ts';
+import { digitsOf, isDecimal } from '../sql/schema.ts';
 import { messageOf } from '../support/errors.ts';
-import type { FieldType } from './format.ts';
-import { sqlType } from './layout.ts';
-
-const DATE = String.raw`\d{4}-\d\d-\d\d`;
+import { type LayoutField, sqlType } from './layout.ts';
+import { timePattern, timeValue } from './times.ts';
 
 /** Values as programs write them. DuckDB's casts take more, and would round `1.5` or read `0x10` and `infinity`. */
-const PLAIN: Readonly<Record<Exclude<FieldType, 'string' | 'json'>, string>> = {
-  boolean: 'true|false',
-  integer: String.raw`-?\d+`,
-  long: String.raw`-?\d+`,
-  double: String.raw`-?\d{1,30}(\.\d+)?(e-?\d\d?)?`,
-  date: DATE,
-  timestamp: String.raw`${DATE}[T ]\d\d:\d\d:\d\d(\.\d+)?(Z|[+-](0\d|1[0-4])(:?[0-5]\d)?)?|-?\d{9,14}`,
-};
+function plainPattern(field: LayoutField): string {
+  const { type } = field;
+  if (type === 'boolean') return 'true|false';
+  if (type === 'double') return String.raw`-?\d{1,30}(\.\d+)?(e-?\d\d?)?`;
+  if (type === 'date' || type === 'timestamp') return timePattern(field);
+  if (!isDecimal(type)) return String.raw`-?\d+`;
+  const { precision, scale } = digitsOf(type);
+  return String.raw`-?${precision > scale ? String.raw`\d{1,${precision - scale}}` : '0'}(\.\d{0,${scale}}0*)?`;
+}
 
 /** Controls, spaces of every width, and the byte-order mark that joined files keep. */
 const BLANKS = String.raw`[\x00-\x20\pZ\x{200b}\x{feff}]+`;
@@ -28,20 +28,20 @@ export function trimmed(text: string): string {
 }
 
 /** SQL for whether a text needs no interpreting. */
-export function isPlain(text: string, type: FieldType, missing: readonly string[] = []): string {
-  if (type === 'string') return 'true';
-  if (type === 'json') return `json_valid(${text})`;
-  const pattern = new RegExp(`^(${PLAIN[type]})$`);
-  const markers = missing.filter((marker) => pattern.test(marker));
-  const matches = `regexp_full_match(${text}, ${literal(PLAIN[type])})`;
+export function isPlain(text: string, field: LayoutField, missing: readonly string[] = []): string {
+  if (field.type === 'string') return 'true';
+  if (field.type === 'json') return `json_valid(${text})`;
+  const pattern = plainPattern(field);
+  const markers = missing.filter((marker) => new RegExp(`^(${pattern})$`, 'u').test(marker));
+  const matches = `regexp_full_match(${text}, ${literal(pattern)})`;
   return markers.length > 0 ? `(${matches} and ${text} not in (${literals(markers)}))` : matches;
 }
 
-/** SQL for the value of a plain text. Where there is none, as on 30 February, `cast` fails and `try_cast` gives null. */
-export function plainValue(text: string, type: FieldType, cast: 'cast' | 'try_cast'): string {
-  if (type === 'string') return `nfc_normalize(${text})`;
-  if (type !== 'timestamp') return `${cast}(${text} as ${sqlType(type)})`;
-  return `if(contains(${text}, ':'), ${cast}(${text} as TIMESTAMPTZ), make_timestamptz(${cast}(${text} as BIGINT) * 1000))`;
+/** SQL for the value of a plain text. It is null where there is none, as on 30 February. */
+export function plainValue(text: string, field: LayoutField): string {
+  if (field.type === 'string') return `nfc_normalize(${text})`;
+  if (field.type === 'date' || field.type === 'timestamp') return timeValue(text, field);
+  return `try_cast(${text} as ${sqlType(field.type)})`;
 }
 
 /** SQL that abandons a statement run by `tryQuickly`. */

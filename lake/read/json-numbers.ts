@@ -1,0 +1,14 @@
+/**
+ * SQL for whether a text may be a JSON number that DuckDB passed through a double, which turns 1.10 into 1.1 and drops
+ * digits past the seventeenth. Whole numbers of any length come through as they were written.
+ */
+export function mayBeRespelled(text: string): string {
+  return String.raw`(${text} < ':' and regexp_full_match(${text}, '-?\d+(\.\d+(e[+-]?\d+)?|e[+-]?\d+)'))`;
+}
+
+/** SQL for a JSON text with quotes around each number that has a point or an exponent. Valid JSON holds no \x01. */
+export function numbersQuoted(json: string): string {
+  const stringOrNumber = String.raw`("(?:[^"\\]|\\.)*")|(-?\d+[.eE][\d.eE+-]*)`;
+  const marked = String.raw`regexp_replace(${json}, '${stringOrNumber}', '\1' || chr(1) || '\2' || chr(1), 'g')`;
+  return `replace(replace(${marked}, chr(1) || chr(1), ''), chr(1), '"')`;
+}
