@@ -17,7 +17,7 @@ export async function pruneFiles(engine: Engine, sql: string, scans: readonly Sc
   if (scans.every((scan) => scan.files.length <= 1)) return [...scans];
   const files = scans.flatMap((scan) => scan.files);
   for (const scan of scans) {
-    const standIn = `temp.${scan.zone}_${scan.name}_stand_in`;
+    const standIn = standInFor(scan);
     const branches = scan.files.map((file) => {
       const { partitionBy } = scan;
       const constant =
@@ -36,8 +36,12 @@ export async function pruneFiles(engine: Engine, sql: string, scans: readonly Sc
     const needed = new Set([...plan.explain_value.matchAll(/\b_file ?= ?(\d+)/g)].map(([, n]) => files[Number(n)]));
     return scans.map((scan) => ({ ...scan, files: scan.files.filter((file) => needed.has(file)) }));
   } finally {
-    await engine.run('reset disabled_optimizers');
+    await engine.run(`reset disabled_optimizers; ${scans.map((scan) => `drop table ${standInFor(scan)};`).join(' ')}`);
   }
+}
+
+function standInFor({ zone, name }: TableName): string {
+  return `temp.${zone}_${name}_stand_in`;
 }
 
 /** What is true of every row of a file: the range of each date and time that is never null. */

@@ -1,41 +1,37 @@
 import { dataFilesOf, localPath, relationOf } from '../delta/data-files.ts';
 import { columnsOf } from '../delta/metadata.ts';
 import type { Lake } from '../lake.ts';
-import type { Engine } from '../sql/engine.ts';
-import { literal, literals } from '../sql/quoting.ts';
-import { qualifiedName, type TableName, type TableSchema, ZONES } from '../sql/schema.ts';
+import { literals } from '../sql/quoting.ts';
+import { qualifiedName, type TableName, type TableSchema } from '../sql/schema.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
-import { isExplained, LakeError, LakesmithError, messageOf } from '../support/errors.ts';
+import { isExplained, LakeError, messageOf } from '../support/errors.ts';
+import { lackingTable, QueryError, tablesNamedIn } from './named-tables.ts';
 import { pruneFiles, type Scan } from './prune.ts';
 import type { QueryResult } from './result.ts';
 import { toQueryResult } from './values.ts';
 
 export interface QueryOptions {
   readonly asOf?: Date;
-  /** The declared tables. They are asked for only when the lake lacks one, which then reads as empty. */
+  /** The declared tables. They are asked for only for the catalogue, or when the lake lacks one, which is then empty. */
   declared(): Promise<readonly TableSchema[]>;
 }
 
-class QueryError extends LakesmithError {
-  override name = 'QueryError';
-}
+const CATALOGUE = /\b(show|describe|information_schema|(duckdb|pg|pragma|sqlite)_)/i;
 
 /** Answers one SELECT from the lake. The lake's engine can write no file afterwards, so use it for nothing else. */
 export async function query(lake: Lake, sql: string, options: QueryOptions): Promise<QueryResult> {
   const engine = await lake.engine();
-  const named = await tablesNamedIn(engine, sql);
-  const scans = (await mapConcurrently(named, (table) => scanOf(lake, table, options))).filter((scan) => !!scan);
   await engine.run(`set search_path = 'gold'`);
-  // Catalogue queries, and DuckDB's "did you mean", need to know of every table.
-  if (scans.length === 0 && /\b(show|describe|information_schema|duckdb_)/i.test(sql)) {
-    for (const table of await options.declared()) await defineView(lake, { ...table, files: [] });
-  }
+  const scans = await scansFor(lake, sql, options);
   try {
     const needed = await pruneFiles(engine, sql, scans);
     const remedy = options.asOf ? vacuumed(options.asOf) : undefined;
     const files = needed.flatMap((scan) => scan.files);
     const paths = await mapConcurrently(files, (file) => localPath(lake, file, remedy));
     for (const scan of needed) await defineView(lake, scan);
+    // The catalogue lists the other tables too. They need no rows, since every table that the query reads is known.
+    const others = CATALOGUE.test(sql) ? (await options.declared()).filter((table) => !isAmong(scans, table)) : [];
+    for (const table of others) await defineView(lake, { ...table, files: [] });
     await engine.run(`
       set allowed_paths = [${literals(paths)}];
       set enable_external_access = false;
@@ -50,22 +46,22 @@ export async function query(lake: Lake, sql: string, options: QueryOptions): Pro
   }
 }
 
-/** Parses the SQL, refuses anything but one SELECT, and returns what may be names of tables in the lake. */
-async function tablesNamedIn(engine: Engine, sql: string): Promise<TableName[]> {
-  const { tree } = await engine.row<{ tree: string }>(`select json_serialize_sql(${literal(sql)}) as tree`);
-  const tables = new Map<string, TableName>();
-  const parsed = JSON.parse(tree, (_, node) => {
-    if (node?.type !== 'BASE_TABLE') return node;
-    const zone = ZONES.find((each) => each === (node.schema_name.toLowerCase() || 'gold'));
-    const name: string = node.table_name.toLowerCase();
-    if (zone && /^\w+$/.test(name)) tables.set(`${zone}.${name}`, { zone, name });
-    return node;
-  });
-  if (parsed.error_type === 'parser') throw new QueryError(`The SQL cannot be parsed: ${parsed.error_message}`);
-  if (parsed.error || parsed.statements.length !== 1) {
-    throw new QueryError('A query is read-only: give exactly one SELECT statement. (A PIVOT needs its IN list.)');
+/** The tables that a query reads, with all their files. */
+async function scansFor(lake: Lake, sql: string, options: QueryOptions): Promise<Scan[]> {
+  const engine = await lake.engine();
+  const named = await tablesNamedIn(engine, sql);
+  const scans: Scan[] = [];
+  for (let wanted = named.tables; ; wanted = await lackingTable(engine, sql)) {
+    const unseen = wanted.filter((table) => !isAmong(scans, table));
+    const found = (await mapConcurrently(unseen, (table) => scanOf(lake, table, options))).filter((scan) => !!scan);
+    scans.push(...found);
+    if (!named.mayReadOthers || (found.length === 0 && wanted !== named.tables)) return scans;
+    for (const scan of found) await defineView(lake, { ...scan, files: [] });
   }
-  return [...tables.values()];
+}
+
+function isAmong(tables: readonly TableName[], { zone, name }: TableName): boolean {
+  return tables.some((table) => table.zone === zone && table.name === name);
 }
 
 async function scanOf(lake: Lake, table: TableName, { asOf, declared }: QueryOptions): Promise<Scan | undefined> {
@@ -73,6 +69,7 @@ async function scanOf(lake: Lake, table: TableName, { asOf, declared }: QueryOpt
   const latest = await log.latest();
   if (!latest) {
     const schema = (await declared()).find((each) => qualifiedName(each) === log.name);
+    if (schema && lake.exists) lake.reporter.warn(`${log.name} has not been written yet, so it is empty.`);
     return schema && { ...schema, files: [] };
   }
   const snapshot = asOf ? await log.asOf(asOf) : latest;

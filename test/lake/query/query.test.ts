@@ -76,6 +76,30 @@ describe('query', () => {
     expect(await (await threeYears()).row(sql)).toEqual({ n });
   });
 
+  it('finds a table that only a string names, and lists every table in the catalogue', async () => {
+    const lake = await threeYears();
+    const inCatalogue = `information_schema.tables where table_name like '%earthquake_events%'`;
+    for (const [sql, n] of [
+      [`select count(*) as n from query_table('earthquake_events') -- show`, 12],
+      [
+        `select count(*) as n from query_table(['SILVER.earthquake' || '_events']) where year = 2022 and 'show' <> id`,
+        4,
+      ],
+      [`select count(*) as n from query('from earthquake_events, ops.runs') as describe_me, range(2)`, 24],
+      [
+        `select count(*) as n from earthquake_events where id in (select id from query_table('silver.earthquake_events'))`,
+        12,
+      ],
+      [`select max(count) as n from query('summarize earthquake_events')`, 12],
+      [`select count(*) as n from pragma_table_info('earthquake_daily')`, 8],
+      [`select count(*) as n from ${inCatalogue}`, 3],
+      [`select count(*) as n from earthquake_events, ${inCatalogue}`, 36],
+    ] as const) {
+      expect(await lake.row(sql), sql).toEqual({ n });
+    }
+    await expect(lake.rows(`from query_table('quakes') -- show`)).rejects.toThrow(/quakes does not exist/);
+  });
+
   it('reads a declared table that was never written as empty, and lists the tables for an unknown one', async () => {
     const lake = testLake(earthquakes());
     expect(await lake.rows('from silver.earthquake_events')).toEqual([]);
