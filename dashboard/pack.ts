@@ -35,9 +35,16 @@ export async function pack(
   const packed: Record<string, string> = {};
   for (const [name, sql] of Object.entries(queries)) {
     const packing = `select to_json(_packed) as json from (select list(columns(*)) from ${subquery(sql)}) as _packed`;
-    packed[name] = (await blaming(`${place}, query ${name}`, () => engine.row<{ json: string }>(packing))).json;
+    const { json } = await blaming(`${place}, query ${name}`, () => engine.row<{ json: string }>(packing));
+    packed[name] = withLeadingZeros(json);
   }
   return packed;
+}
+
+/** DuckDB writes a long decimal with no room for a whole part as `.5`, which is not JSON. */
+function withLeadingZeros(json: string): string {
+  if (!/[[,:-]\.\d{16}/.test(json)) return json;
+  return json.replace(/"(?:[^"\\]|\\.)*"|(?<!\d)\./g, (found) => (found === '.' ? '0.' : found));
 }
 
 /**

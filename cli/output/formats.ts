@@ -1,4 +1,5 @@
 import type { QueryResult } from '../../lake/query/result.ts';
+import { Digits, toScale } from '../../lake/sql/decimals.ts';
 import { inert } from '../../lake/support/spreadsheet.ts';
 import { count } from '../../lake/support/words.ts';
 import type { Terminal } from './terminal.ts';
@@ -10,10 +11,11 @@ const FLUSH_CHARACTERS = 1 << 16;
 
 export async function printResult(
   terminal: Terminal,
-  result: QueryResult,
+  answer: QueryResult,
   format: Format,
   signal: AbortSignal,
 ): Promise<void> {
+  const result = answer.columns.some(({ scale }) => scale) ? { ...answer, rows: scaledRows(answer) } : answer;
   if (format === 'table') return printTable(terminal, result);
   let pending = '';
   for await (const text of format === 'csv' ? csvLines(result) : jsonLines(result)) {
@@ -24,6 +26,12 @@ export async function printResult(
     pending = '';
   }
   await terminal.write(pending);
+}
+
+async function* scaledRows({ columns, rows }: QueryResult): AsyncIterable<unknown[]> {
+  for await (const row of rows) {
+    yield columns.map(({ scale }, at) => (scale && typeof row[at] === 'number' ? toScale(row[at], scale) : row[at]));
+  }
 }
 
 /** Lines up cells under their headings, numbers to the right. */
@@ -86,9 +94,9 @@ function asText(value: unknown): string {
   return typeof value === 'object' ? asJson(value) : String(value);
 }
 
-/** `JSON.stringify`, but an integer too large for a number keeps every digit. */
+/** `JSON.stringify`, but an integer or a decimal too long for a number keeps every digit. */
 function asJson(value: unknown): string {
-  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'bigint' || value instanceof Digits) return String(value);
   if (value === null || typeof value !== 'object') return JSON.stringify(value);
   if (Array.isArray(value)) return `[${value.map(asJson).join(',')}]`;
   return `{${Object.entries(value)

@@ -1,3 +1,5 @@
+import { exactly } from '../../lake/sql/decimals.ts';
+
 const INTEGERS = ['tinyint', 'smallint', 'integer', 'bigint'];
 const FRACTIONS = ['float', 'real', 'double', 'decimal'];
 const TIMESTAMP = /^(\d{4}-\d\d-\d\d) (\d\d:\d\d:\d\d)(\.\d+)?(?: (?:UTC|Z|([+-]\d\d:\d\d)))?$/;
@@ -17,6 +19,7 @@ export function typedValue(type: string, text: string | undefined): unknown {
   const kind = kindOf(type);
   if (kind === 'boolean') return text === 'true';
   if (INTEGERS.includes(kind)) return Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
+  if (kind === 'decimal') return exactly(text);
   if (FRACTIONS.includes(kind)) return Number.isFinite(Number(text)) ? Number(text) : text;
   const time = kind === 'timestamp' && TIMESTAMP.exec(text);
   if (!time) return text;

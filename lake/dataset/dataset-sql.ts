@@ -1,5 +1,5 @@
 import type { Engine } from '../sql/engine.ts';
-import { type Columns, isDecimal, type SimpleType } from '../sql/schema.ts';
+import { type Columns, type DecimalType, digitsOf, isDecimal, type SimpleType } from '../sql/schema.ts';
 import { DatasetError, isExplained, messageOf } from '../support/errors.ts';
 import type { Dataset } from './dataset.ts';
 
@@ -72,6 +72,12 @@ export async function checkShape(engine: Engine, place: string, sql: string, col
         `${place}: the column ${name} is declared, but its SQL returns only ${[...types.keys()].join(', ')}.`,
       );
     }
+    if (isDecimal(type) && wouldRound(returned, type)) {
+      throw new DatasetError(
+        `${place}: the column ${name} is declared ${type}, but its SQL returns ${returned}, which would be rounded. ` +
+          `If that is meant, write cast(… as ${type}). If not, change its type.`,
+      );
+    }
     if (!FITS[isDecimal(type) ? 'decimal' : type].test(returned)) {
       throw new DatasetError(
         `${place}: the column ${name} is declared ${type}, but its SQL returns ${returned}. Cast it, or change its type.`,
@@ -79,4 +85,9 @@ export async function checkShape(engine: Engine, place: string, sql: string, col
     }
   }
   return [...types.keys()];
+}
+
+function wouldRound(returned: string, type: DecimalType): boolean {
+  const scale = /^DECIMAL\(\d+,(\d+)\)$/.exec(returned)?.[1];
+  return /^(FLOAT|DOUBLE)$/.test(returned) || Number(scale) > digitsOf(type).scale;
 }

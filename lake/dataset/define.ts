@@ -4,7 +4,7 @@ import { READABLE_VALUES, SNAPSHOT_COMPLETE } from './rules.ts';
 import { checkSettings } from './settings.ts';
 import { shapeMistakes } from './shape.ts';
 import { silverMistakes } from './silver-mistakes.ts';
-import { NAME, NAMING, tableMistakes, undeclared } from './table-mistakes.ts';
+import { EMPTY_KEY, NAME, NAMING, tableMistakes, undeclared } from './table-mistakes.ts';
 
 /**
  * Checks a dataset and fills in its defaults.
@@ -72,6 +72,7 @@ function* datasetMistakes(dataset: Dataset): Iterable<string> {
 
 function* goldMistakes(model: GoldModel, dataset: Dataset): Iterable<string> {
   yield* tableMistakes(model);
+  if (model.key.length === 0) yield EMPTY_KEY;
   if (model.incremental && !model.partitionBy) yield 'an incremental model needs partitionBy';
   yield* undeclared(model, 'references', Object.keys(model.references ?? {}));
   for (const [column, target] of Object.entries(model.references ?? {})) {

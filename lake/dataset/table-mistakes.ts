@@ -3,7 +3,11 @@ import { COLUMN_TYPES, isColumnType, type TableDefinition } from '../sql/schema.
 export const NAME = /^[a-z][a-z0-9_]*$/;
 export const NAMING = 'use lower-case letters, digits and underscores, starting with a letter';
 
-export function* tableMistakes(table: TableDefinition): Iterable<string> {
+export const EMPTY_KEY = 'its key is empty. Name the columns that identify a row';
+
+type MaybeKeyed = Omit<TableDefinition, 'key'> & Partial<Pick<TableDefinition, 'key'>>;
+
+export function* tableMistakes(table: MaybeKeyed): Iterable<string> {
   if (!NAME.test(table.name)) yield `for its name, ${NAMING}`;
   for (const [name, [type]] of Object.entries(table.columns)) {
     if (!NAME.test(name)) yield `for the column "${name}", ${NAMING}`;
@@ -11,8 +15,7 @@ export function* tableMistakes(table: TableDefinition): Iterable<string> {
       yield `the column ${name} has the type "${type}". Choose from ${COLUMN_TYPES}`;
     }
   }
-  if (table.key.length === 0) yield 'its key is empty. Name the columns that identify a row';
-  yield* undeclared(table, 'key', table.key);
+  yield* undeclared(table, 'key', table.key ?? []);
   yield* undeclared(table, 'partitionBy', [table.partitionBy]);
   const partitionType = table.columns[table.partitionBy ?? '']?.[0];
   if (partitionType && !['integer', 'date', 'string'].includes(partitionType)) {
@@ -21,7 +24,7 @@ export function* tableMistakes(table: TableDefinition): Iterable<string> {
 }
 
 export function* undeclared(
-  table: TableDefinition,
+  table: Pick<TableDefinition, 'columns'>,
   where: string,
   names: readonly (string | undefined)[],
 ): Iterable<string> {

@@ -1,3 +1,4 @@
+import { exactly } from '../sql/decimals.ts';
 import { type Columns, type ColumnType, isDecimal } from '../sql/schema.ts';
 
 type Bound = string | number | boolean;
@@ -41,7 +42,7 @@ export function statisticsOf(written: CopyResult, columns: Columns): Statistics 
 }
 
 function bound(type: ColumnType, text: string, side: 'low' | 'high'): Bound | undefined {
-  if (isDecimal(type)) return undefined;
+  if (isDecimal(type)) return decimalBound(text);
   switch (type) {
     case 'integer':
     case 'long':
@@ -57,6 +58,16 @@ function bound(type: ColumnType, text: string, side: 'low' | 'high'): Bound | un
     case 'boolean':
       return text === '1' || text === 'true';
   }
+}
+
+/**
+ * Delta's own writers give a number, but Trino reads one as a double, which would move a long bound and hide rows. So a
+ * bound that a double cannot be trusted with is text, as Trino writes it.
+ */
+function decimalBound(text: string): Bound {
+  const value = exactly(text);
+  const isShort = typeof value === 'number' && Number(value.toPrecision(15)) === value && Math.abs(value) < 1e15;
+  return isShort ? value : String(value);
 }
 
 /** Delta keeps milliseconds, so an upper bound is rounded up. */

@@ -1,4 +1,5 @@
 import type { DuckDBResult, DuckDBValueConverter } from '@duckdb/node-api';
+import { exactly } from '../sql/decimals.ts';
 import { duckdb } from '../sql/engine.ts';
 import type { QueryResult } from './result.ts';
 
@@ -11,7 +12,7 @@ export function toQueryResult(result: DuckDBResult): QueryResult {
     if (value === null) return null;
     const name = DuckDBTypeId[type.typeId];
     if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : value;
-    if (name === 'DECIMAL') return JSDuckDBValueConverter(value, type, JSDuckDBValueConverter);
+    if (name === 'DECIMAL') return exactly(String(value));
     if (name === 'INTERVAL' || (name.startsWith('TIMESTAMP') && !(value as { isFinite: boolean }).isFinite)) {
       return String(value);
     }
@@ -23,8 +24,9 @@ export function toQueryResult(result: DuckDBResult): QueryResult {
   async function* rows(): AsyncIterable<unknown[]> {
     for await (const chunk of result) yield* chunk.convertRows(plain);
   }
-  const columns = result
-    .deduplicatedColumnNames()
-    .map((name, index) => ({ name, numeric: NUMERIC.test(DuckDBTypeId[result.columnTypeId(index)]) }));
+  const columns = result.deduplicatedColumnNames().map((name, index) => {
+    const type = result.columnType(index);
+    return { name, numeric: NUMERIC.test(DuckDBTypeId[type.typeId]), scale: 'scale' in type ? type.scale : undefined };
+  });
   return { columns, rows: rows() };
 }

@@ -4,6 +4,7 @@ Standard input holds a list of {"path", "version"?, "filter"?: [column, operator
 """
 
 import datetime
+import decimal
 import glob
 import json
 import os
@@ -11,6 +12,8 @@ import sys
 
 
 def plain(value):
+    if isinstance(value, decimal.Decimal):
+        return format(value, "f")
     if isinstance(value, datetime.datetime):
         return value.replace(tzinfo=None).isoformat(timespec="milliseconds") + "Z"
     return value.isoformat()
@@ -20,11 +23,12 @@ def with_delta_rs(requests):
     from deltalake import DeltaTable
 
     parse = {"date": datetime.date.fromisoformat, "timestamp": lambda text: datetime.datetime.fromisoformat(text[:-1] + "+00:00")}
+    parse["decimal"] = decimal.Decimal
     for request in requests:
         filters = None
         if "filter" in request:
             column, operator, value, kind = request["filter"]
-            filters = [(column, operator, parse.get(kind, lambda same: same)(value))]
+            filters = [(column, operator, parse.get(kind.split("(")[0], lambda same: same)(value))]
         yield DeltaTable(request["path"], version=request.get("version")).to_pyarrow_table(filters=filters).to_pylist()
 
 

@@ -7,6 +7,7 @@ import { OPS_TABLES } from '../../lake/ops-tables.ts';
 import { literal } from '../../lake/sql/quoting.ts';
 import { duckDbType, qualifiedName, tableRoot } from '../../lake/sql/schema.ts';
 import { installDeltaRs, installSpark } from '../../scripts/emulators/install.ts';
+import { AMOUNTS, amounts, amountsLake, DECIMALS } from '../support/amounts.ts';
 import { lakesmith, temporaryFile, temporaryFolder, testLake } from '../support/lake.ts';
 import { hasRealData, realFile } from '../support/real-data.ts';
 import { syntheticFeature } from '../support/usgs-server.ts';
@@ -116,4 +117,28 @@ it(`${reader} agrees with lakesmith query on every table, with filters and in th
   const answers = await readOutside(cases.map(({ request }) => request));
   for (const [n, { name, expected }] of cases.entries()) expect(sorted(answers[n]!), name).toEqual(sorted(expected));
   console.log(`${reader} gave the same ${answers.flat().length} rows in ${cases.length} reads.`);
+});
+
+it(`${reader} reads every digit of a decimal, and finds each value by the statistics in a checkpoint`, async () => {
+  const lake = await amountsLake();
+  for (const table of tablesOf(amounts())) {
+    await lake.use(async (open) => {
+      const log = open.log(table);
+      for (let n = 0; n < 10; n++) await log.commit(await log.latest(), [], { operation: 'WRITE' });
+      for (const { stats } of (await log.latest())!.files.values()) expect(stats).toMatch(/maxValues.*"wide"/);
+    });
+  }
+  const cases = tablesOf(amounts()).flatMap((table) =>
+    Object.entries(DECIMALS).flatMap(([column, [type]], n) =>
+      (['<=', '=', '>='] as const).map((operator, row) => ({
+        request: { path: join(lake.folder, tableRoot(table)), filter: [column, operator, AMOUNTS[row]![n], type] },
+        expected: AMOUNTS[row],
+      })),
+    ),
+  );
+  const answers = await readOutside(cases.map(({ request }) => request));
+  for (const [n, { request, expected }] of cases.entries()) {
+    const rows = answers[n]!.map((row) => Object.keys(DECIMALS).map((column) => row[column]));
+    expect(rows, JSON.stringify(request)).toEqual([expected]);
+  }
 });
