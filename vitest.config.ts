@@ -39,6 +39,8 @@ export default defineConfig({
       // Nothing listens here: a test that forgets to name its emulator fails instead of reaching AWS.
       AWS_ENDPOINT_URL: 'http://127.0.0.1:9',
       AWS_EC2_METADATA_DISABLED: 'true',
+      // The stand-ins are reached directly, whatever proxy the machine names.
+      no_proxy: '127.0.0.1,localhost',
       LAKESMITH_HTTP_PACE: '0.01',
       CDK_DISABLE_CLI_TELEMETRY: 'true',
     },

@@ -1,17 +1,14 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { type BuildOptions, build, type Plugin } from 'esbuild';
+import { type BuildOptions, build } from 'esbuild';
+import { FOR_THE_BROWSER, PARTS_MODULE } from './compile.ts';
 import { countryCentres } from './country-centres.ts';
 
-/** The shared parts are bundled once, and each page's script finds them in a global. */
-const sharedParts: Plugin = {
-  name: 'shared-parts',
-  setup(bundler): void {
-    bundler.onResolve({ filter: /^lakesmith\/dashboard$/ }, ({ path }) => ({ path, namespace: 'global' }));
-    bundler.onLoad({ filter: /./, namespace: 'global' }, () => ({ contents: 'module.exports = lakesmith' }));
-  },
-};
+const PARTS = 'dashboard/browser/index.ts';
+
+const NOT_IN_A_PAGE =
+  'lakesmith/dashboard runs in the browser. A dataset names its page with pageScript(), and does not import it.';
 
 /** Bundles the style sheet, the shared parts and each `datasets/<name>/dashboard/page.ts`. Only the build calls this. */
 export async function buildDashboards(root: string, folder: string): Promise<void> {
@@ -22,29 +19,17 @@ export async function buildDashboards(root: string, folder: string): Promise<voi
       .filter((page) => existsSync(join(root, page.in))),
   ];
   const bundle = async (options: BuildOptions): Promise<void> => {
-    const { outputFiles } = await build({
-      ...options,
-      absWorkingDir: root,
-      outdir: folder,
-      bundle: true,
-      minify: true,
-      format: 'iife',
-      target: 'es2022',
-      write: false,
-      logLevel: 'warning',
-    });
-    // By rename, so that a page being written never gets half a script.
-    for (const { path, contents } of outputFiles) {
-      await writeFile(`${path}.${process.pid}.tmp`, contents);
-      await rename(`${path}.${process.pid}.tmp`, path);
-    }
+    const settings = { ...options, ...FOR_THE_BROWSER, absWorkingDir: root, outdir: folder };
+    const { outputFiles } = await build({ ...settings, logLevel: 'warning' });
+    for (const { path, contents } of outputFiles) await replace(path, contents);
   };
   await mkdir(folder, { recursive: true });
+  await replace(join(folder, PARTS_MODULE), await partsModule(root));
   await Promise.all([
     bundle({ entryPoints: { dashboard: 'dashboard/styles/index.css' } }),
-    bundle({ entryPoints: pages, plugins: [sharedParts] }),
+    bundle({ entryPoints: pages, alias: { 'lakesmith/dashboard': join(folder, PARTS_MODULE) } }),
     bundle({
-      entryPoints: { dashboard: 'dashboard/browser/index.ts' },
+      entryPoints: { dashboard: PARTS },
       globalName: 'lakesmith',
       define: { COUNTRY_CENTRES: JSON.stringify(countryCentres()) },
       banner: {
@@ -52,4 +37,19 @@ export async function buildDashboards(root: string, folder: string): Promise<voi
       },
     }),
   ]);
+}
+
+/** Names each part, so that a page which imports one that does not exist fails to compile, rather than to draw. */
+async function partsModule(root: string): Promise<string> {
+  const { metafile } = await build({ entryPoints: [join(root, PARTS)], format: 'esm', metafile: true, write: false });
+  const names = Object.values(metafile.outputs).flatMap(({ exports }) => exports);
+  return `if (!globalThis.lakesmith) throw new Error('${NOT_IN_A_PAGE}');
+export const { ${names.join(', ')} } = globalThis.lakesmith;
+`;
+}
+
+/** By rename, so that a page being written never gets half a script. */
+async function replace(path: string, content: string | Uint8Array): Promise<void> {
+  await writeFile(`${path}.${process.pid}.tmp`, content);
+  await rename(`${path}.${process.pid}.tmp`, path);
 }

@@ -1,7 +1,10 @@
+import { dirname } from 'node:path';
 import * as builtIn from '../../datasets/index.ts';
 import * as api from '../../index.ts';
 import { type Config, defineConfig } from '../../lake/config.ts';
 import { configOf, findConfigFile } from '../../lake/config-file.ts';
+import { pageToCompile } from '../../lake/dataset/dashboard-page.ts';
+import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { DatasetError, isExplained, messageOf } from '../../lake/support/errors.ts';
 
 /** Loads the config, TypeScript and all. Without one, the built-in datasets run with their defaults. */
@@ -17,5 +20,14 @@ export async function loadConfig(given?: string): Promise<Config> {
       ? error
       : new DatasetError(`Cannot load ${file}: ${messageOf(error).split('\nRequire stack')[0]}`);
   });
-  return configOf(file, config);
+  const { datasets, ...rest } = configOf(file, config);
+  return { ...rest, datasets: datasets.map((dataset) => compilingItsPage(dataset, dirname(file))) };
+}
+
+/** Only a command that draws the page loads the compiler, or minds a mistake in the page. */
+function compilingItsPage(dataset: Dataset, folder: string): Dataset {
+  const path = pageToCompile(dataset);
+  if (path === undefined || !dataset.dashboard) return dataset;
+  const script = async (): Promise<string> => (await import('../../dashboard/compile.ts')).compilePage(path, folder);
+  return { ...dataset, dashboard: { ...dataset.dashboard, script } };
 }

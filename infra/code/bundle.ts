@@ -1,11 +1,13 @@
-import { cpSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
+import { compilePage, PARTS_MODULE } from '../../dashboard/compile.ts';
 import { assetPath } from '../../lake/assets.ts';
 import type { Config } from '../../lake/config.ts';
 import { configOf, findConfigFile } from '../../lake/config-file.ts';
+import { compiledName, pageToCompile } from '../../lake/dataset/dashboard-page.ts';
 import { DatasetError, isExplained, messageOf } from '../../lake/support/errors.ts';
 
 const BUILT_IN_CONFIG = `
@@ -51,6 +53,7 @@ export function bundleHandlers(configFile: string | undefined, folder: string): 
       alias: {
         lakesmith: ownModule('index.ts', 'index.js'),
         'lakesmith/datasets': ownModule('datasets/index.ts', 'datasets.js'),
+        'lakesmith/dashboard': assetPath(PARTS_MODULE),
       },
       // CommonJS dependencies call `require`, which an ES module lacks.
       banner: {
@@ -65,5 +68,14 @@ export function bundleHandlers(configFile: string | undefined, folder: string): 
     throw new DatasetError(`Cannot load ${file ?? 'the built-in datasets'} for Lambda: ${messageOf(error)}`);
   }
   if (config?.datasets?.length === 0) throw new DatasetError(`${file} lists no dataset. A stack needs at least one.`);
-  return configOf(file ?? 'The config', config);
+  const checked = configOf(file ?? 'The config', config);
+  if (file) compilePages(checked, dirname(file), join(folder, 'assets'));
+  return checked;
+}
+
+/** Leaves each page ready beside the built-in ones, since a Lambda has neither the source nor a compiler. */
+function compilePages({ datasets }: Config, project: string, assets: string): void {
+  for (const path of datasets.map(pageToCompile)) {
+    if (path !== undefined) writeFileSync(join(assets, compiledName(path)), compilePage(path, project));
+  }
 }

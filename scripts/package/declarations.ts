@@ -2,6 +2,7 @@ import { execSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import manifest from '../../package.json' with { type: 'json' };
+import { includePlotTypes } from './plot-types.ts';
 
 /** Writes `dist/types`. `tsc` declares every source file, so those that no export reaches are then removed. */
 export function writeDeclarations(root: string): void {
@@ -19,4 +20,5 @@ export function writeDeclarations(root: string): void {
   for (const name of readdirSync(folder, { recursive: true, encoding: 'utf8' })) {
     if (name.endsWith('.d.ts') && !reached.has(join(folder, name))) rmSync(join(folder, name));
   }
+  includePlotTypes(root, folder);
 }
