@@ -45,6 +45,7 @@ export const records = object<RecordFormat>({
   description: text,
   fields: byName(field),
   read: code,
+  shared: flag,
   recordsAt: text,
   capturedAt,
   missing: texts,

@@ -55,6 +55,11 @@ export interface RecordFormat {
   /** Takes the records out of a file that is not a flat list of them. */
   readonly read?: ReadHook;
   /**
+   * Whether to fill the table from a file that fits another table better.
+   * @default where that is not in doubt; otherwise a warning asks
+   */
+  readonly shared?: boolean;
+  /**
    * The JSON path of the array of records in a page, such as `features`. A bare array or a lone record is read too.
    * @default pages are bare arrays
    */
