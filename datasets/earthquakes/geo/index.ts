@@ -3,9 +3,16 @@ import type { DuckDBDataChunk, DuckDBStructVector } from '@duckdb/node-api';
 import { assetPath, duckdb, type Engine, literal } from 'lakesmith';
 import { ATLAS_FILE, type Atlas, unpackAtlas } from './atlas.ts';
 import { countryAt, NO_COUNTRY } from './borders.ts';
+import { isoCorrection } from './disputed.ts';
 import { PlaceFinder } from './places.ts';
 
-let loaded: { atlas: Atlas; nearest: PlaceFinder } | undefined;
+interface Geocoder {
+  readonly atlas: Atlas;
+  readonly nearest: PlaceFinder;
+  readonly corrected: ReturnType<typeof isoCorrection>;
+}
+
+let loaded: Geocoder | undefined;
 
 /**
  * Defines `located('relation')`: the rows of a relation that has `longitude` and `latitude`, with `country_code`,
@@ -14,19 +21,19 @@ let loaded: { atlas: Atlas; nearest: PlaceFinder } | undefined;
  */
 export async function prepareGeography(engine: Engine): Promise<void> {
   loaded ??= load();
-  const { atlas, nearest } = loaded;
+  const geocoder = loaded;
   const { DuckDBScalarFunction, DOUBLE, INTEGER, STRUCT, VARCHAR } = duckdb();
   engine.connection.registerScalarFunction(
     DuckDBScalarFunction.create({
       name: 'geocode',
       parameterTypes: [DOUBLE, DOUBLE],
       returnType: STRUCT({ country: INTEGER, place: VARCHAR, km: DOUBLE }),
-      mainFunction: (_, input, output) => geocode(atlas, nearest, input, output as DuckDBStructVector),
+      mainFunction: (_, input, output) => geocode(geocoder, input, output as DuckDBStructVector),
     }),
   );
   // A string costs a native call for each row, so a country comes back as a number and SQL looks it up.
-  const codes = literal(atlas.countries.map(({ code }) => code).join('|'));
-  const names = literal(atlas.countries.map(({ name }) => name).join('|'));
+  const codes = literal(geocoder.atlas.countries.map(({ code }) => code).join('|'));
+  const names = literal(geocoder.atlas.countries.map(({ name }) => name).join('|'));
   await engine.run(`
     create or replace macro located(relation) as table
     with geocoded as (
@@ -42,12 +49,12 @@ export async function prepareGeography(engine: Engine): Promise<void> {
     from geocoded`);
 }
 
-function load(): NonNullable<typeof loaded> {
+function load(): Geocoder {
   const atlas = unpackAtlas(readFileSync(assetPath(ATLAS_FILE)));
-  return { atlas, nearest: new PlaceFinder(atlas) };
+  return { atlas, nearest: new PlaceFinder(atlas), corrected: isoCorrection(atlas) };
 }
 
-function geocode(atlas: Atlas, nearest: PlaceFinder, input: DuckDBDataChunk, output: DuckDBStructVector): void {
+function geocode({ atlas, nearest, corrected }: Geocoder, input: DuckDBDataChunk, output: DuckDBStructVector): void {
   const longitudes = input.getColumnVector(0);
   const latitudes = input.getColumnVector(1);
   for (let row = 0, rows = input.rowCount; row < rows; row++) {
@@ -61,7 +68,7 @@ function geocode(atlas: Atlas, nearest: PlaceFinder, input: DuckDBDataChunk, out
     const longitude = given === 180 ? -180 : given;
     const country = countryAt(atlas, longitude, latitude);
     nearest.find(longitude, latitude);
-    output.setItemValue(row, 0, country === NO_COUNTRY ? nearest.country : country);
+    output.setItemValue(row, 0, corrected(country === NO_COUNTRY ? nearest.country : country, longitude, latitude));
     output.setItemValue(row, 1, nearest.name);
     output.setItemValue(row, 2, nearest.kilometres);
   }

@@ -2,7 +2,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:f
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { borders, iso1A2Code } from '@rapideditor/country-coder';
+import { borders, feature, iso1A2Code } from '@rapideditor/country-coder';
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { buildAssets } from '../../../datasets/earthquakes/assets.ts';
@@ -54,11 +54,56 @@ describe('located', () => {
     ['La Palma, whose IC is only reserved', -17.85, 28.6, 'ES'],
     ['Ascension, whose AC is only reserved', -14.37, -7.94, 'SH'],
     ['Diego Garcia, whose DG is only reserved', 72.42, -7.32, 'IO'],
-    ['Northern Cyprus, which has no code', 33.6, 35.28, 'CY'],
-    ['Kosovo', 21.16, 42.66, 'XK'],
+    ['Sark, whose CQ is only reserved', -2.36, 49.43, 'GG'],
+    ['Clipperton, whose CP is only reserved', -109.22, 10.3, 'FR'],
+    ['Tristan da Cunha, whose TA is only reserved', -12.28, -37.1, 'SH'],
     ['the sea off Tōhoku', 143.5, 38.3, 'JP'],
     ['the South Pole', 0, -90, 'AQ'],
   ])('knows the country of %s', async (_, longitude, latitude, code) => {
+    expect((await locate(longitude, latitude)).country_code).toBe(code);
+  });
+
+  it.each([
+    ['Simferopol', 34.1, 44.95, 'UA'],
+    ['Sevastopol', 33.52, 44.6, 'UA'],
+    ['Kerch', 36.47, 45.35, 'UA'],
+    ['the sea off Yalta', 34.3, 44.3, 'UA'],
+    ['the sea far off Yalta', 34.3, 43.8, 'UA'],
+    ['Taman, across the strait from Kerch', 36.72, 45.21, 'RU'],
+    ['Donetsk', 37.8, 48, 'UA'],
+    ['Laayoune', -13.2, 27.15, 'EH'],
+    ['Smara', -11.67, 26.74, 'EH'],
+    ['Tifariti', -10.6, 26.1, 'EH'],
+    ['the sea off Imlili, which GeoNames gives to Morocco', -17.3, 22.5, 'EH'],
+    ['Tarfaya, north of Western Sahara', -12.92, 27.94, 'MA'],
+    ['Zouérat, east of Western Sahara', -12.47, 22.73, 'MR'],
+    ['the sea off El Hierro', -18, 27.5, 'ES'],
+    ['Katzrin, in the Golan', 35.69, 32.99, 'SY'],
+    ['Majdal Shams, in the Golan', 35.77, 33.27, 'SY'],
+    ['the Sea of Galilee', 35.59, 32.83, 'IL'],
+    ['Kiryat Shmona, west of the Golan', 35.57, 33.21, 'IL'],
+    ['Umm Qais, south of the Golan', 35.68, 32.65, 'JO'],
+    ['Ariel, in the West Bank', 35.18, 32.1, 'PS'],
+    ['Northern Cyprus', 33.6, 35.28, 'CY'],
+    ['the sea off Kyrenia', 33.3, 35.55, 'CY'],
+    ['Kosovo, by its user-assigned code', 21.16, 42.66, 'XK'],
+    ['Somaliland', 44.06, 9.56, 'SO'],
+    ['the sea off Berbera', 45, 11, 'SO'],
+    ['Abkhazia', 41.02, 43, 'GE'],
+    ['the sea off Sukhumi', 40.6, 42.7, 'GE'],
+    ['South Ossetia', 43.97, 42.23, 'GE'],
+    ['Transnistria', 29.6, 46.84, 'MD'],
+    ['Karabakh', 46.75, 39.82, 'AZ'],
+    ['Taipei', 121.5, 25, 'TW'],
+    ['Kinmen', 118.35, 24.45, 'TW'],
+    ['the sea off Hualien', 122.1, 23.7, 'TW'],
+    ['Iturup, in the Kurils', 147.8, 45.1, 'RU'],
+    ['the sea off Iturup', 149, 44.3, 'RU'],
+    ['Srinagar', 74.8, 34.08, 'IN'],
+    ['Muzaffarabad', 73.47, 34.37, 'PK'],
+    ['Gilgit', 74.3, 35.9, 'PK'],
+    ['Tawang', 91.87, 27.59, 'IN'],
+  ])('follows ISO 3166 in and around disputed areas: %s', async (_, longitude, latitude, code) => {
     expect((await locate(longitude, latitude)).country_code).toBe(code);
   });
 
@@ -108,7 +153,7 @@ describe('located', () => {
 });
 
 describe('the atlas', () => {
-  it("gives country-coder's answer everywhere, also on and beside every border", () => {
+  it("gives country-coder's answer but for two disputed regions, also on and beside every border", () => {
     const rings: number[][][] = borders.features.flatMap(({ geometry }: any) => geometry?.coordinates.flat() ?? []);
     const onBorders = rings.flatMap((ring) =>
       ring.slice(1).flatMap(([x, y]: any, n) => [
@@ -119,7 +164,10 @@ describe('the atlas', () => {
       ]),
     );
     const disagreements = [...seededPoints(200_000), ...onBorders].filter(([longitude, latitude]: any) => {
-      const theirs = iso1A2Code([longitude, latitude], { level: 'territory' })?.replace('EA', 'ES');
+      const region = feature([longitude, latitude], { level: 'subterritory' })?.properties.nameEn ?? '';
+      const theirs =
+        { Crimea: 'UA', 'Northern Cyprus': 'CY' }[region] ??
+        iso1A2Code([longitude, latitude], { level: 'territory' })?.replace('EA', 'ES');
       return atlas.countries[countryAt(atlas, longitude, latitude)]?.code !== theirs;
     });
     expect(onBorders.length).toBeGreaterThan(100_000);
