@@ -21,28 +21,37 @@ export const dimCountry: GoldModel = {
     -- Each value is the latest that is not null, and the full file's before the extract's.
     described as (
       select
-        country,
-        arg_max(country_code, (is_full_file, date, indicator)) as country_code,
-        arg_max(continent, (is_full_file, date, indicator)) as continent,
-        arg_max(population, (is_full_file, date, indicator)) as population
+        country_key(country) as identity,
+        arg_max(country_code, (is_full_file, date, indicator, country)) as country_code,
+        arg_max(continent, (is_full_file, date, indicator, country)) as continent,
+        arg_max(population, (is_full_file, date, indicator, country)) as population
       from reports
-      group by country
+      group by identity
     ),
+    mentions as (
+      select country from reports
+      union all select country from silver.covid_hospital
+      union all select country from silver.covid_responses
+      union all select country from silver.covid_testing
+    ),
+    spellings as (
+      select country, count(*) as uses, country ~ '\\p{Lu}.*\\p{Ll}.*' as is_capitalised from mentions group by country
+    ),
+    -- Austria beats AUSTRIA and austria, and then the more common spelling wins.
     named as (
-      select country from described
-      union select country from silver.covid_hospital
-      union select country from silver.covid_responses
-      union select country from silver.covid_testing
+      select country_key(country) as identity, arg_max(country, (is_capitalised, uses, country)) as country
+      from spellings
+      group by identity
     )
-    select * from named left join described using (country)
+    select * exclude (identity) from named left join described using (identity)
     order by country`,
   checks: {
     one_spelling: {
-      description: 'No country is spelt two ways, which would split or double it. Correct the file and import it again',
+      description: 'No country is spelt two ways, which would split or double it',
       violations: `
         select list(country order by country) as spellings
         from gold.dim_country
-        group by regexp_replace(lower(strip_accents(country)), '[^\\pL\\pN]', '', 'g')
+        group by country_key(country)
         having count(*) > 1`,
     },
   },

@@ -3,6 +3,7 @@ import { CASE_COLUMNS } from '../silver/cases.ts';
 import { COUNTRY } from '../silver/common.ts';
 import { RESPONSE_COLUMNS } from '../silver/responses.ts';
 import { TESTING_COLUMNS } from '../silver/testing.ts';
+import { CASES, EXTRACT, RESPONSES, TESTING } from './respelt.ts';
 
 export const factCasesDeath: GoldModel = {
   name: 'fact_cases_death',
@@ -17,14 +18,14 @@ export const factCasesDeath: GoldModel = {
     source: CASE_COLUMNS.source,
   },
   sql: `
-    with reports as (
-      select * from silver.covid_cases
+    with whole as ${CASES},
+    reports as (
+      select * from whole
       union all
-      select * from silver.covid_cases_extract anti join silver.covid_cases using (country, date, indicator)
+      select * from ${EXTRACT} anti join whole using (country, date, indicator)
     )
     select country, strftime(date, '%Y%m%d')::integer as date_key, indicator, daily_count, rate_14_day, source
     from reports
-    where not is_aggregate
     order by country, indicator, date_key`,
   references: { country: 'dim_country.country', date_key: 'dim_date.date_key' },
   checks: {
@@ -35,9 +36,8 @@ export const factCasesDeath: GoldModel = {
           select
             indicator,
             if(whole.country is null, extracted.daily_count, whole.daily_count) as daily_count
-          from silver.covid_cases as whole
-          full join silver.covid_cases_extract as extracted using (country, date, indicator)
-          where not coalesce(whole.is_aggregate, extracted.is_aggregate)
+          from ${CASES} as whole
+          full join ${EXTRACT} as extracted using (country, date, indicator)
         ),
         in_silver as (select indicator, [count(*), sum(daily_count)] as in_silver from reports group by all),
         in_gold as (select indicator, [count(*), sum(daily_count)] as in_gold from gold.fact_cases_death group by all)
@@ -63,7 +63,7 @@ export const factResponseCountry: GoldModel = {
       change,
       strftime(date_start, '%Y%m%d')::integer as date_start_key,
       strftime(date_end, '%Y%m%d')::integer as date_end_key
-    from silver.covid_responses
+    from ${RESPONSES}
     order by country, response_measure, date_start_key`,
   references: {
     country: 'dim_country.country',
@@ -76,7 +76,7 @@ export const factResponseCountry: GoldModel = {
       violations: `
         select
           (select [count(*), count(date_end_key)] from gold.fact_response_country) as in_gold,
-          (select [count(*), count(date_end)] from silver.covid_responses) as in_silver
+          (select [count(*), count(date_end)] from ${RESPONSES}) as in_silver
         where in_gold is distinct from in_silver`,
     },
   },
@@ -89,7 +89,7 @@ export const factTesting: GoldModel = {
   columns: TESTING_COLUMNS,
   sql: `
     select country, iso_year_week, new_cases, tests_done, testing_rate, positivity_rate, source
-    from silver.covid_testing
+    from ${TESTING}
     order by country, iso_year_week`,
   references: { country: 'dim_country.country', iso_year_week: 'dim_date.iso_year_week' },
   checks: {
@@ -98,7 +98,7 @@ export const factTesting: GoldModel = {
       violations: `
         select
           (select [count(*), sum(tests_done), sum(new_cases)] from gold.fact_testing) as in_gold,
-          (select [count(*), sum(tests_done), sum(new_cases)] from silver.covid_testing) as in_silver
+          (select [count(*), sum(tests_done), sum(new_cases)] from ${TESTING}) as in_silver
         where in_gold is distinct from in_silver`,
     },
   },

@@ -1,6 +1,7 @@
 import type { GoldModel } from 'lakesmith';
 import { COUNTRY, ISO_YEAR_WEEK } from '../silver/common.ts';
 import { HOSPITAL_COLUMNS } from '../silver/hospital.ts';
+import { HOSPITAL } from './respelt.ts';
 
 const { country, indicator, ...measurement } = HOSPITAL_COLUMNS;
 
@@ -13,7 +14,7 @@ export const factAdmissionsHospital: GoldModel = {
   columns: { country, indicator, date_key: ['integer', 'The day, in dim_date; null on weekly rows'], ...measurement },
   sql: `
     select country, indicator, strftime(date, '%Y%m%d')::integer as date_key, iso_year_week, value, source, url
-    from silver.covid_hospital
+    from ${HOSPITAL}
     order by country, indicator, period`,
   references: {
     country: 'dim_country.country',
@@ -26,7 +27,7 @@ export const factAdmissionsHospital: GoldModel = {
       violations: `
         select
           (select [count(*), count(date_key), count(value)] from gold.fact_admissions_hospital) as in_gold,
-          (select [count(*), count(date), count(value)] from silver.covid_hospital) as in_silver
+          (select [count(*), count(date), count(value)] from ${HOSPITAL}) as in_silver
         where in_gold is distinct from in_silver`,
     },
   },
@@ -51,7 +52,7 @@ export const hospitalDaily: GoldModel = {
         date,
         max(value) filter (indicator = 'Daily hospital occupancy') as hospital_occupancy,
         max(value) filter (indicator = 'Daily ICU occupancy') as icu_occupancy
-      from silver.covid_hospital
+      from ${HOSPITAL}
       where indicator in ('Daily hospital occupancy', 'Daily ICU occupancy')
       group by country, date
     )
@@ -66,14 +67,16 @@ export const hospitalDaily: GoldModel = {
   references: { country: 'dim_country.country', date: 'dim_date.date' },
   checks: {
     totals_match_silver: {
-      description: 'The occupied beds add up to those in silver',
+      description: 'The figures for occupied beds are those in silver',
+      // Hashes add up exactly, where a sum of the figures depends on their order.
       violations: `
+        with beds as (select unnest([hospital_occupancy, icu_occupancy]) as value from gold.hospital_daily)
         select
-          (select coalesce(sum(hospital_occupancy), 0) + coalesce(sum(icu_occupancy), 0) from gold.hospital_daily) as in_gold,
-          coalesce(sum(value), 0) as in_silver
-        from silver.covid_hospital
-        where indicator in ('Daily hospital occupancy', 'Daily ICU occupancy')
-        having abs(in_gold - in_silver) > 1e-9 * abs(in_silver)`,
+          (select [count(*), sum(hash(value))] from beds where value is not null) as in_gold,
+          [count(*), sum(hash(value))] as in_silver
+        from ${HOSPITAL}
+        where indicator in ('Daily hospital occupancy', 'Daily ICU occupancy') and value is not null
+        having in_gold is distinct from in_silver`,
     },
   },
 };
@@ -98,7 +101,7 @@ export const hospitalWeekly: GoldModel = {
         iso_year_week,
         max(value) filter (indicator = 'Weekly new hospital admissions per 100k') as admissions_per_100k,
         max(value) filter (indicator = 'Weekly new ICU admissions per 100k') as icu_admissions_per_100k
-      from silver.covid_hospital
+      from ${HOSPITAL}
       where indicator in ('Weekly new hospital admissions per 100k', 'Weekly new ICU admissions per 100k')
       group by country, iso_year_week
     )
@@ -118,7 +121,7 @@ export const hospitalWeekly: GoldModel = {
         select
           (select count(admissions_per_100k) + count(icu_admissions_per_100k) from gold.hospital_weekly) as in_gold,
           count(value) as in_silver
-        from silver.covid_hospital
+        from ${HOSPITAL}
         where indicator in ('Weekly new hospital admissions per 100k', 'Weekly new ICU admissions per 100k')
         having in_gold <> in_silver`,
     },

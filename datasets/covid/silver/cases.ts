@@ -1,5 +1,5 @@
 import type { Columns, SilverTable } from 'lakesmith';
-import { COUNTRY, plausibleDates, REPLACED } from './common.ts';
+import { COUNTRY, COUNTRY_RULES, plausibleDates, plausibleFigures, REPLACED } from './common.ts';
 
 export const CASE_COLUMNS = {
   country: COUNTRY,
@@ -40,6 +40,9 @@ export const cases: SilverTable = {
       weekly_count:
         'It counts cases and deaths by week, and the tables hold them by day, so its grain differs. ' +
         'Import a file that has date and daily_count',
+      dateRep:
+        "It is ECDC's worldwide file, with cases and deaths side by side under dateRep, which is not read. Import its " +
+        'cases_deaths.csv, which has country, indicator, date and daily_count, or its hospital, response or testing file',
     },
   },
 
@@ -47,8 +50,8 @@ export const cases: SilverTable = {
   sql: `
     with cleaned as (
       select * replace (
-        if(country = 'Namibia', country_code, unless_na(country_code)) as country_code,
-        lower(indicator) as indicator,
+        if(country ilike 'Namibia', country_code, unless_na(country_code)) as country_code,
+        lower(tidy_spaces(indicator)) as indicator,
         unless_na(source) as source
       )
       from records
@@ -58,6 +61,8 @@ export const cases: SilverTable = {
 
   rules: {
     plausible_date: plausibleDates('date'),
+    plausible_figure: plausibleFigures('daily_count', 'population'),
+    ...COUNTRY_RULES,
     real_country: {
       description: 'A row is for one country. Aggregates such as "Africa (total)" are expected, and stay out of gold',
       check: 'not is_aggregate',
@@ -78,7 +83,9 @@ export const casesExtract: SilverTable = {
   description: 'One row per country, day and indicator, from the latest cases file that holds only the UK and India.',
   records: {
     ...cases.records,
-    // Only dated rows count, or a footnote would make this pass for a full file of two countries.
-    holds: `bool_and(lower(country) in ('united kingdom', 'india')) filter (date is not null)`,
+    // Only dated, named rows count, or a footnote would make this pass for a full file of two countries.
+    holds: `
+      bool_and(regexp_replace(lower(country), '\\PL', '', 'g') in ('unitedkingdom', 'india'))
+      filter (date is not null and regexp_matches(country, '\\pL'))`,
   },
 };

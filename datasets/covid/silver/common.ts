@@ -10,6 +10,13 @@ export const MACROS = `
   -- The reader leaves NA in text alone, since it can be Namibia.
   create or replace macro unless_na(text) as nullif(text, 'NA');
 
+  -- A no-break space, or several spaces, where one was meant.
+  create or replace macro tidy_spaces(text) as trim(regexp_replace(text, '[\\s\\pZ]+', ' ', 'g'));
+
+  -- What the spellings of one country share, whatever their capitals, accents, spaces and punctuation.
+  create or replace macro country_key(name) as
+    coalesce(nullif(regexp_replace(lower(strip_accents(name)), '[^\\pL\\pN]', '', 'g'), ''), name);
+
   create or replace macro iso_week_of(day) as strftime(day, '%G-W%V');
 
   -- Weeks come as 2020-W14 or 2020-14.
@@ -19,6 +26,27 @@ export const MACROS = `
   -- A week's last day, or null if there is no such week. Counting alone would take 2021-W53 for 2022-W01.
   create or replace macro sunday_of(week) as
     if(iso_week_of(counted_sunday(week)) = tidy_week(week), counted_sunday(week), null);`;
+
+/** Every file's rules for its column `country`. */
+export const COUNTRY_RULES: Readonly<Record<string, Rule>> = {
+  named_country: {
+    description: 'A country has a name, with a letter in it',
+    check: `regexp_matches(country, '\\pL')`,
+    severity: 'quarantine',
+  },
+  one_spelling: {
+    description:
+      'A file spells each country one way. Gold counts AUSTRIA as Austria, and where both have a row for the same thing, ' +
+      'keeps the row that is spelt as in dim_country',
+    check: `
+      country not in (
+        select unnest(list(country)) from (select distinct country from records)
+        group by country_key(country)
+        having count(*) > 1
+      )`,
+    severity: 'warn',
+  },
+};
 
 /** For the files in which ECDC publishes no aggregates. */
 export const NOT_A_TOTAL: Rule = {
@@ -33,6 +61,15 @@ export function plausibleDates(...columns: readonly string[]): Rule {
   return {
     description: 'Dates are in the years 2019 to 2099',
     check: columns.map((column) => `year(${column}) between 2019 and 2099`).join(' and '),
+    severity: 'quarantine',
+  };
+}
+
+/** One such figure would swamp every total and chart that it is part of. */
+export function plausibleFigures(...columns: readonly string[]): Rule {
+  return {
+    description: 'No count is over 10 billion, which is more than there are people',
+    check: columns.map((column) => `${column} between -1e10 and 1e10`).join(' and '),
     severity: 'quarantine',
   };
 }

@@ -1,5 +1,13 @@
 import type { Columns, SilverTable } from 'lakesmith';
-import { COUNTRY, ISO_YEAR_WEEK, NOT_A_TOTAL, plausibleDates, REPLACED } from './common.ts';
+import {
+  COUNTRY,
+  COUNTRY_RULES,
+  ISO_YEAR_WEEK,
+  NOT_A_TOTAL,
+  plausibleDates,
+  plausibleFigures,
+  REPLACED,
+} from './common.ts';
 
 export const HOSPITAL_COLUMNS = {
   country: COUNTRY,
@@ -10,6 +18,13 @@ export const HOSPITAL_COLUMNS = {
   source: ['string', 'Where ECDC got the figure'],
   url: ['string', "That source's address"],
 } as const satisfies Columns;
+
+const KNOWN_INDICATORS = `[
+  'Daily hospital occupancy',
+  'Daily ICU occupancy',
+  'Weekly new hospital admissions per 100k',
+  'Weekly new ICU admissions per 100k'
+]`;
 
 export const hospital: SilverTable = {
   name: 'covid_hospital',
@@ -37,17 +52,20 @@ export const hospital: SilverTable = {
 
   // The indicator gives the grain, since the 2023 layout dates its weekly rows too.
   sql: `
-    with grained as (
+    with spaced as (
+      select * replace (tidy_spaces(indicator) as indicator) from records
+    ),
+    grained as (
       select
         *,
         indicator ilike 'weekly%' as is_weekly,
         if(is_weekly and unless_na(year_week) is not null, sunday_of(year_week), date) as last_day
-      from records
+      from spaced
     )
     select
       provenance,
       country,
-      indicator,
+      coalesce(list_filter(${KNOWN_INDICATORS}, lambda known: lower(known) = lower(indicator))[1], indicator) as indicator,
       if(is_weekly, iso_week_of(last_day), last_day::varchar) as period,
       if(is_weekly, null, date) as date,
       iso_week_of(last_day) as iso_year_week,
@@ -62,6 +80,8 @@ export const hospital: SilverTable = {
   rules: {
     not_a_total: NOT_A_TOTAL,
     plausible_date: plausibleDates('last_day'),
+    plausible_figure: plausibleFigures('value'),
+    ...COUNTRY_RULES,
     date_in_week: {
       description: 'The date is in the week that year_week names',
       check: 'date_is_in_week',
@@ -69,13 +89,7 @@ export const hospital: SilverTable = {
     },
     known_hospital_indicator: {
       description: 'The indicator is one of the four that hospital_daily and hospital_weekly show',
-      check: `
-        indicator in (
-          'Daily hospital occupancy',
-          'Daily ICU occupancy',
-          'Weekly new hospital admissions per 100k',
-          'Weekly new ICU admissions per 100k'
-        )`,
+      check: `indicator in ${KNOWN_INDICATORS}`,
       severity: 'warn',
     },
   },

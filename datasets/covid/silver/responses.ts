@@ -1,5 +1,5 @@
 import type { Columns, SilverTable } from 'lakesmith';
-import { COUNTRY, NOT_A_TOTAL, plausibleDates, REPLACED } from './common.ts';
+import { COUNTRY, COUNTRY_RULES, NOT_A_TOTAL, plausibleDates, REPLACED } from './common.ts';
 
 export const RESPONSE_COLUMNS = {
   country: COUNTRY,
@@ -32,6 +32,7 @@ export const responses: SilverTable = {
   rules: {
     not_a_total: NOT_A_TOTAL,
     plausible_date: plausibleDates('date_start', 'date_end'),
+    ...COUNTRY_RULES,
     ends_after_start: {
       description: 'A measure does not end before it begins',
       check: 'date_end >= date_start',

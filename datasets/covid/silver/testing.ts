@@ -1,5 +1,13 @@
 import type { Columns, SilverTable } from 'lakesmith';
-import { COUNTRY, ISO_YEAR_WEEK, NOT_A_TOTAL, plausibleDates, REPLACED } from './common.ts';
+import {
+  COUNTRY,
+  COUNTRY_RULES,
+  ISO_YEAR_WEEK,
+  NOT_A_TOTAL,
+  plausibleDates,
+  plausibleFigures,
+  REPLACED,
+} from './common.ts';
 
 export const TESTING_COLUMNS = {
   country: COUNTRY,
@@ -41,7 +49,7 @@ export const testing: SilverTable = {
   sql: `
     select
       * replace (
-        if(country = 'Namibia', country_code, unless_na(country_code)) as country_code,
+        if(country ilike 'Namibia', country_code, unless_na(country_code)) as country_code,
         unless_na(source) as source
       ),
       sunday_of(year_week) as last_day,
@@ -57,5 +65,7 @@ export const testing: SilverTable = {
       expected: true,
     },
     plausible_date: plausibleDates('last_day'),
+    plausible_figure: plausibleFigures('new_cases', 'tests_done', 'population'),
+    ...COUNTRY_RULES,
   },
 };

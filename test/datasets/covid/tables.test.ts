@@ -154,6 +154,21 @@ describe('rules', () => {
     expect(await lake.rows('from dim_date')).toHaveLength(1095);
   });
 
+  it('quarantine countries without a name, and figures beyond belief', async () => {
+    const lake = testLake(covid({ quarantineLimit: 1 }));
+    const beds = (country: string, value: number, day: number) =>
+      `${country},${BEDS},2020-04-0${day},2020-W14,${value},,`;
+    await lake.import([
+      casesFile(deaths('?,XXX,,', 1), deaths(FRANCE, 9e18), deaths(UK, 1)),
+      hospitalFile(beds('-', 1, 1), beds('France', 1e308, 1), beds('France', -1e17, 2), beds('France', 5, 3)),
+    ]);
+    expect(await lake.rows(QUARANTINE)).toEqual([
+      { rule: 'named_country', n: 2 },
+      { rule: 'plausible_figure', n: 3 },
+    ]);
+    expect(await lake.rows('select hospital_occupancy_7d_avg as mean from hospital_daily')).toEqual([{ mean: 5 }]);
+  });
+
   it('warn of rows that are odd but usable', async () => {
     const run = await covidLake().import([
       casesFile(`${FRANCE},recovered,1,2020-04-01,,`),
@@ -184,15 +199,56 @@ describe('rules', () => {
   });
 });
 
-describe('gold checks', () => {
-  it('name a country that is spelt two ways, and pass once the file is corrected', async () => {
+describe('spellings', () => {
+  it('are one country in gold, within a file and across files, and count once', async () => {
     const lake = covidLake();
-    await lake.import(casesFile(deaths(FRANCE, 1), deaths(UK, 5)));
-    await expect(lake.import(responseFile('UNITED_KINGDOM,ClosPrim,1,2020-03-16,NA'))).rejects.toThrow(
+    const run = await lake.import([
+      casesFile(
+        deaths('AUSTRIA,AUT,Europe,1000000', 9),
+        deaths('Austria,AUT,Europe,1000000', 1),
+        deaths('AUSTRIA,AUT,Europe,1000000', 2, '2020-04-02'),
+        deaths(UK, 3),
+        `${FRANCE},Confirmed\u00a0Cases,4,2020-04-01,,`,
+      ),
+      casesFile(deaths('UNITED\u00a0KINGDOM,GBR,Europe,1', 99), deaths('united_kingdom,GBR,,', 5, '2020-04-02')),
+      hospitalFile(
+        `austria,${ADMISSIONS.toUpperCase()},,2020-W14,2,,`,
+        'Áustria.,daily\u00a0hospital  occupancy,2020-04-01,2020-W14,7,,',
+      ),
+      responseFile('UNITED_KINGDOM,ClosPrim,1,2020-03-16,NA'),
+      testingFile('Austria,AT,2020-W14,1,10,500,2,10,NA'),
+    ]);
+    expect(new Set(run.warnings.map((warning) => /rule (\w+)/.exec(warning)?.[1]))).toEqual(new Set(['one_spelling']));
+    expect(await lake.rows('select country, population from dim_country order by 1')).toEqual([
+      { country: 'Austria', population: 1000000 },
+      { country: 'France', population: 1000000 },
+      { country: 'United Kingdom', population: 3000000 },
+    ]);
+    expect(
+      (await lake.rows('from fact_cases_death order by all')).map((row) => Object.values(row).slice(0, 4)),
+    ).toEqual([
+      ['Austria', 20200401, 'deaths', 1],
+      ['Austria', 20200402, 'deaths', 2],
+      ['France', 20200401, 'confirmed cases', 4],
+      ['United Kingdom', 20200401, 'deaths', 3],
+      ['United Kingdom', 20200402, 'deaths', 5],
+    ]);
+    expect(await lake.rows('from hospital_daily join hospital_weekly using (country)')).toMatchObject([
+      { country: 'Austria', hospital_occupancy: 7, admissions: 20 },
+    ]);
+    expect(await lake.rows('select country from fact_response_country')).toEqual([{ country: 'United Kingdom' }]);
+  });
+});
+
+describe('gold checks', () => {
+  it('name a country that gold has left spelt two ways', async () => {
+    const dataset = covid();
+    const [countries, ...others] = dataset.gold;
+    const sql = `from (${countries!.sql}) union all select 'UNITED_KINGDOM', null, null, null`;
+    const lake = testLake({ ...dataset, gold: [{ ...countries!, sql }, ...others] });
+    await expect(lake.import(casesFile(deaths(FRANCE, 1), deaths(UK, 5)))).rejects.toThrow(
       /one_spelling.*"UNITED_KINGDOM","United Kingdom"/,
     );
-    await lake.import(responseFile('United Kingdom,ClosPrim,1,2020-03-16,NA'));
-    expect(await lake.rows('select country from fact_response_country')).toEqual([{ country: 'United Kingdom' }]);
   });
 
   it('catch each fact table losing rows, and publish nothing', async () => {
