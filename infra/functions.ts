@@ -7,8 +7,6 @@ import { grantSource } from './source-access.ts';
 import { DASHBOARDS } from './storage.ts';
 
 const TABLES = ['silver/*', 'gold/*', 'ops/*'];
-/** What was decided of each batch. */
-const DECISIONS = ['verdicts', 'skipped', 'rulings'].map((folder) => `bronze/*/${folder}/*`);
 
 /** The functions that run after the deploy, and what each may touch. */
 export class Functions extends Construct {
@@ -36,12 +34,13 @@ export class Functions extends Construct {
     this.silver = define('Silver', {
       handler: 'silver',
       description: 'Cleans, checks and merges the landed batches',
-      access: { read: ['bronze/*', 'silver/*', 'ops/*'], create: [...DECISIONS, 'silver/*', 'ops/*'] },
+      access: { read: ['bronze/*', 'silver/*', 'ops/*'], create: ['bronze/*/verdicts/*', 'silver/*', 'ops/*'] },
     });
     this.gold = define('Gold', {
       handler: 'gold',
       description: 'Computes, checks and publishes the analysis tables',
-      access: { read: TABLES, create: ['gold/*', 'ops/checks/*'] },
+      // It records the runs of the datasets that use this one.
+      access: { read: TABLES, create: ['gold/*', 'ops/checks/*', 'ops/runs/*'] },
     });
     this.dashboard = define('Dashboard', {
       handler: 'dashboard',
@@ -51,7 +50,7 @@ export class Functions extends Construct {
     this.record = define('Record', {
       handler: 'record',
       description: 'Writes how a run ended to ops.runs',
-      access: { read: ['ops/runs/*', ...DECISIONS], create: ['ops/runs/*'] },
+      access: { read: ['ops/runs/*', 'bronze/*/verdicts/*'], create: ['ops/runs/*'] },
       memoryMb: 1024,
       timeout: Duration.minutes(3),
     });

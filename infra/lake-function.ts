@@ -7,6 +7,7 @@ import { Construct } from 'constructs';
 import type { Handlers } from '../functions/handlers/index.ts';
 import { acknowledge } from './acknowledge.ts';
 import type { LambdaCode } from './code/lambda-code.ts';
+import { environmentOf } from './settings/environment.ts';
 import type { Settings } from './settings/settings.ts';
 
 /** What every function of one lakehouse shares. */
@@ -64,20 +65,10 @@ export class LakeFunction extends Construct {
       timeout: props.timeout ?? Duration.minutes(15),
       role,
       logGroup: this.logGroup,
-      environment: {
-        ...sourceUrls(code),
-        ...settings.environment,
-        LAKESMITH_LAKE: `s3://${bucket.bucketName}`,
-        POWERTOOLS_SERVICE_NAME: settings.name,
-      },
+      environment: environmentOf(settings, code.config.datasets, bucket),
     });
     acknowledge(this.lambda, 'L1', 'The runtime is pinned to the one that the handlers and DuckDB are tested on.');
   }
-}
-
-function sourceUrls({ config }: LambdaCode): Record<string, string> {
-  const names = config.datasets.map(({ name }) => `LAKESMITH_${name.toUpperCase()}_URL`);
-  return Object.fromEntries(names.flatMap((name) => (process.env[name] ? [[name, process.env[name]]] : [])));
 }
 
 function lakeStatements(bucket: IBucket, access: LakeAccess): PolicyStatement[] {

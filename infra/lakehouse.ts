@@ -5,10 +5,13 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { OUTPUTS } from '../functions/deployment.ts';
-import { Athena } from './athena.ts';
-import { Catalog } from './catalog.ts';
+import { Athena } from './catalog/athena.ts';
+import { Catalog } from './catalog/glue.ts';
+import { Placement } from './catalog/placement.ts';
 import { LambdaCode } from './code/lambda-code.ts';
+import { ConsoleLinks } from './console.ts';
 import { Functions } from './functions.ts';
+import { checkLimits } from './limits.ts';
 import { Monitoring } from './monitoring.ts';
 import { Pipeline } from './pipeline.ts';
 import { Schedules } from './schedules.ts';
@@ -31,7 +34,7 @@ export class Lakehouse extends Construct {
 
   constructor(scope: Construct, id: string, props: LakehouseProps = {}) {
     super(scope, id);
-    const { stackName, region } = Stack.of(this);
+    const { stackName } = Stack.of(this);
     const settings = checkSettings(props, stackName);
     const { name } = settings;
     const code = new LambdaCode(this, 'Code', settings);
@@ -53,26 +56,29 @@ export class Lakehouse extends Construct {
       vacuum,
       scheduleGroup: group,
     });
-    const site = settings.publicDashboards ? new Site(this, 'Site', bucket) : undefined;
-    const athena = settings.catalog ? new Athena(this, 'Athena', { settings, bucket, datasets }) : undefined;
-    if (settings.catalog) new Catalog(this, 'Catalog', { name, bucket, datasets }).node.addDependency(tables);
+    const site = settings.publicDashboards ? new Site(this, 'Site', { name, bucket }) : undefined;
+    const placement = new Placement(this, 'NestedCatalog', settings.nestedCatalog);
+    const listed = { bucket, datasets, placement };
+    const athena = settings.catalog ? new Athena(this, 'Athena', { settings, ...listed }) : undefined;
+    if (settings.catalog) new Catalog(this, 'Catalog', { name, ...listed }).node.addDependency(tables);
+    placement.node.addDependency(tables);
+    checkLimits(this, settings);
 
     this.bucket = bucket;
     this.stateMachine = stateMachine;
     this.alarmTopic = topic;
     this.analystPolicy = athena?.analystPolicy;
 
-    const consoleUrl = (page: string, rest: string): string =>
-      `https://console.aws.amazon.com/${page}?region=${region}${rest}`;
+    const links = new ConsoleLinks(this, 'Console');
     const outputs = {
       [OUTPUTS.name]: name,
       [OUTPUTS.lake]: bucket.s3UrlForObject(),
       [OUTPUTS.stateMachine]: stateMachine.stateMachineArn,
       [OUTPUTS.workgroup]: athena?.operatorWorkgroup.ref,
       FirstRun: `npx lakesmith run --stack ${stackName}`,
-      PipelineConsole: consoleUrl('states/home', `#/statemachines/view/${stateMachine.stateMachineArn}`),
-      AthenaConsole: athena && consoleUrl('athena/home', `#/workgroups/details/${name}`),
-      Dashboards: site?.url ?? consoleUrl(`s3/buckets/${bucket.bucketName}`, `&prefix=${DASHBOARDS}`),
+      PipelineConsole: links.to('states/home', `#/statemachines/view/${stateMachine.stateMachineArn}`),
+      AthenaConsole: athena && links.to('athena/home', `#/workgroups/details/${name}`),
+      Dashboards: site?.url ?? links.to(`s3/buckets/${bucket.bucketName}`, `&prefix=${DASHBOARDS}`),
       AlarmTopicArn: topic.topicArn,
       AnalystPolicyArn: athena?.analystPolicy.managedPolicyArn,
       BucketOwnerMustSet: ownerSettings,

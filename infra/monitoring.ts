@@ -18,6 +18,14 @@ import type { Settings } from './settings/settings.ts';
 /** CloudWatch looks back a week at most. */
 const LONGEST_ALARM_HOURS = 168;
 
+/** What a message says. Whoever is woken by it may have nothing else to hand. */
+interface Advice {
+  readonly meaning: string;
+  readonly first: string;
+  /** The heading in the runbook. */
+  readonly entry: string;
+}
+
 export interface MonitoringProps {
   readonly settings: Settings;
   readonly datasets: readonly Dataset[];
@@ -49,23 +57,33 @@ export class Monitoring extends Construct {
     );
     if (settings.alarmEmail) this.topic.addSubscription(new EmailSubscription(settings.alarmEmail));
 
-    this.alarm('run-failed', 'a-run-failed', 'A run failed. Its execution and ops.runs give the cause.', {
-      metric: stateMachine.metricFailed(),
-    });
+    const failed = {
+      meaning: 'A run failed. No table is left half-written.',
+      first: `read the cause with ${this.command('status')}, or in the Step Functions console. Running again is safe.`,
+      entry: 'A run failed',
+    };
+    this.alarm('run-failed', failed, { metric: stateMachine.metricFailed() });
     // Each alarm costs a twentieth of the stack, so the two rarest failures go straight to the topic, which is free.
     this.tellOfTimeOuts(stateMachine);
     props.vacuum.configureAsyncInvoke({ onFailure: new SnsDestination(this.topic) });
     if (!settings.schedules) return;
 
-    this.alarm('schedule-failed', 'a-schedule-could-not-start-a-run', 'A schedule gave up trying to start its run.', {
-      metric: props.scheduleGroup.metricDropped(),
-    });
+    const dropped = {
+      meaning: 'A schedule gave up trying to start its run.',
+      first: `catch up with ${this.command('run')}. Then look in CloudTrail for a StartExecution that was refused.`,
+      entry: 'A schedule could not start a run',
+    };
+    this.alarm('schedule-failed', dropped, { metric: props.scheduleGroup.metricDropped() });
     for (const dataset of props.datasets) if (dataset.schedule !== false) this.alarmWhenStale(dataset);
   }
 
   private tellOfTimeOuts({ stateMachineArn }: IStateMachine): void {
     const execution = EventField.fromPath('$.detail.executionArn');
-    const message = `${execution} timed out. Runbook: ${this.settings.runbookUrl}#a-run-failed`;
+    const message = this.describe({
+      meaning: `${execution} timed out. What it had published stays.`,
+      first: 'start it again with the same input, and it resumes where it stopped.',
+      entry: 'A run failed',
+    });
     new Rule(this, 'TimedOut', {
       eventPattern: {
         source: ['aws.states'],
@@ -84,7 +102,12 @@ export class Monitoring extends Construct {
       );
       return;
     }
-    this.alarm(`${name}-stale`, 'a-dataset-is-stale', `No run of ${name} has succeeded for ${staleAfterHours} hours.`, {
+    const stale = {
+      meaning: `No run of ${name} has succeeded for ${staleAfterHours} hours, or it has yet to run.`,
+      first: `start one with ${this.command(`run ${name}`)}, which clears this alarm or says why it cannot.`,
+      entry: 'A dataset is stale',
+    };
+    this.alarm(`${name}-stale`, stale, {
       metric: new Metric({
         namespace: SUCCESS_METRIC.namespace,
         metricName: SUCCESS_METRIC.name,
@@ -99,19 +122,26 @@ export class Monitoring extends Construct {
   }
 
   /** Unless `props` says otherwise, it fires on a single occurrence. */
-  private alarm(
-    id: string,
-    entry: string,
-    meaning: string,
-    props: Pick<AlarmProps, 'metric'> & Partial<AlarmProps>,
-  ): void {
+  private alarm(id: string, advice: Advice, props: Pick<AlarmProps, 'metric'> & Partial<AlarmProps>): void {
     new Alarm(this, id, {
       alarmName: `${this.settings.name}-${id}`,
-      alarmDescription: `${meaning} Runbook: ${this.settings.runbookUrl}#${entry}`,
+      alarmDescription: this.describe(advice),
       threshold: 1,
       evaluationPeriods: 1,
       treatMissingData: TreatMissingData.NOT_BREACHING,
       ...props,
     }).addAlarmAction(new SnsAction(this.topic));
+  }
+
+  private describe({ meaning, first, entry }: Advice): string {
+    const { runbookUrl } = this.settings;
+    const more = runbookUrl
+      ? `Runbook: ${runbookUrl}#${entry.toLowerCase().replaceAll(' ', '-')}`
+      : `The runbook in the lakesmith package has more, under '${entry}'.`;
+    return `${meaning} First, ${first} ${more}`;
+  }
+
+  private command(words: string): string {
+    return `'npx lakesmith ${words} --stack ${Stack.of(this).stackName}'`;
   }
 }

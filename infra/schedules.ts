@@ -1,21 +1,17 @@
-import { createHash } from 'node:crypto';
 import { Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
-import {
-  ContextAttribute,
-  Schedule,
-  ScheduleExpression,
-  ScheduleGroup,
-  ScheduleTargetInput,
-} from 'aws-cdk-lib/aws-scheduler';
+import { ContextAttribute, Schedule, ScheduleGroup, ScheduleTargetInput } from 'aws-cdk-lib/aws-scheduler';
 import { LambdaInvoke, StepFunctionsStartExecution } from 'aws-cdk-lib/aws-scheduler-targets';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import type { Dataset } from '../lake/dataset/dataset.ts';
-import { UsageError } from '../lake/support/errors.ts';
+import { sha256 } from '../lake/support/hash.ts';
 import { acknowledge } from './acknowledge.ts';
+import { expressionOf } from './schedule-expression.ts';
 import type { Settings } from './settings/settings.ts';
+
+const MAX_NAME = 64;
 
 export interface SchedulesProps {
   readonly settings: Settings;
@@ -50,7 +46,7 @@ export class Schedules extends Construct {
       const input = ScheduleTargetInput.fromObject({ dataset: name, scheduledAt: ContextAttribute.scheduledTime });
       new Schedule(this, `Run-${name}`, {
         ...shared,
-        scheduleName: `run-${name}`.slice(0, 64),
+        scheduleName: scheduleName(settings.name, `run-${name}`),
         description: `Fetches what is new in ${name}`,
         schedule: expressionOf(name, schedule),
         target: new StepFunctionsStartExecution(stateMachine, { ...delivery, input }),
@@ -60,7 +56,7 @@ export class Schedules extends Construct {
     if (settings.vacuumSchedule === false) return;
     new Schedule(this, 'Vacuum', {
       ...shared,
-      scheduleName: 'vacuum',
+      scheduleName: scheduleName(settings.name, 'vacuum'),
       description: 'Removes the data files that no retained version needs',
       schedule: expressionOf('the vacuum', settings.vacuumSchedule),
       target: new LambdaInvoke(vacuum, {
@@ -71,24 +67,11 @@ export class Schedules extends Construct {
   }
 }
 
-export function expressionOf(owner: string, schedule: string): ScheduleExpression {
-  // A minute that follows from the name keeps datasets apart, and off the top of the hour when sources are busiest.
-  const minute = 5 + (createHash('sha256').update(owner).digest().readUInt16BE() % 50);
-  if (schedule === 'hourly') return ScheduleExpression.expression(`cron(${minute} * * * ? *)`);
-  if (schedule === 'daily') return ScheduleExpression.expression(`cron(${minute} 5 * * ? *)`);
-  if (/^rate\([1-9]\d* (minute|hour|day)s?\)$/.test(schedule) || isCron(schedule)) {
-    return ScheduleExpression.expression(schedule);
-  }
-  throw new UsageError(
-    `The schedule of ${owner} is "${schedule}". It must be 'hourly', 'daily', false, a rate such as rate(6 hours), or ` +
-      'six cron fields with ? as either the day of the month or the day of the week, such as cron(0 6 ? * MON *).',
-  );
-}
-
-function isCron(schedule: string): boolean {
-  const fields = /^cron\((.*)\)$/.exec(schedule)?.[1]?.split(' ') ?? [];
-  const [minutes = '', hours = '', dayOfMonth, , dayOfWeek] = fields;
-  const below = (field: string, limit: number): boolean =>
-    /^[\d*,/-]+$/.test(field) && field.split(/\D+/).every((value) => Number(value) < limit);
-  return fields.length === 6 && below(minutes, 60) && below(hours, 24) && (dayOfMonth === '?') !== (dayOfWeek === '?');
+/**
+ * CloudFormation knows a schedule by its name alone, whatever its group. So the lake's name is a part of it, which keeps
+ * two stacks apart, and makes a change of `name` replace the schedule along with its group.
+ */
+function scheduleName(lake: string, job: string): string {
+  const name = `${lake}-${job}`;
+  return name.length <= MAX_NAME ? name : `${name.slice(0, MAX_NAME - 9)}-${sha256(name).slice(0, 8)}`;
 }

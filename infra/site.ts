@@ -1,5 +1,11 @@
 import { Annotations, Duration, Stack } from 'aws-cdk-lib';
-import { CachePolicy, Distribution, ResponseHeadersPolicy, ViewerProtocolPolicy } from 'aws-cdk-lib/aws-cloudfront';
+import {
+  CachePolicy,
+  CfnOriginAccessControl,
+  Distribution,
+  ResponseHeadersPolicy,
+  ViewerProtocolPolicy,
+} from 'aws-cdk-lib/aws-cloudfront';
 import { S3BucketOrigin } from 'aws-cdk-lib/aws-cloudfront-origins';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
@@ -7,14 +13,21 @@ import { Construct } from 'constructs';
 import { acknowledge } from './acknowledge.ts';
 import { DASHBOARDS } from './storage.ts';
 
+export interface SiteProps {
+  readonly name: string;
+  readonly bucket: IBucket;
+}
+
 /** Serves the dashboards, and no other part of the lake. */
 export class Site extends Construct {
   readonly url: string;
   /** The statement that the owner of an adopted bucket must add to its policy. */
   readonly ownerStatement: string | undefined;
 
-  constructor(scope: Construct, id: string, bucket: IBucket) {
+  constructor(scope: Construct, id: string, { name, bucket }: SiteProps) {
     super(scope, id);
+    // CloudFront's names are unique in an account, and a lake's only in its region.
+    const globalName = `${name}-${Stack.of(this).region}`;
     // Given the bucket itself, CDK would let CloudFront read all of it.
     const origin = Bucket.fromBucketAttributes(this, 'Origin', { bucketName: bucket.bucketName });
     const distribution = new Distribution(this, 'Distribution', {
@@ -26,6 +39,7 @@ export class Site extends Construct {
         responseHeadersPolicy: ResponseHeadersPolicy.SECURITY_HEADERS,
         // Pages keep their names, so a short life stands in for invalidations.
         cachePolicy: new CachePolicy(this, 'Cache', {
+          cachePolicyName: globalName,
           defaultTtl: Duration.minutes(1),
           maxTtl: Duration.minutes(1),
           enableAcceptEncodingGzip: true,
@@ -33,6 +47,11 @@ export class Site extends Construct {
         }),
       },
     });
+    // The one that CDK made is renamed, since one of our own would have another logical id.
+    for (const child of distribution.node.findAll()) {
+      if (child instanceof CfnOriginAccessControl)
+        child.addPropertyOverride('OriginAccessControlConfig.Name', globalName);
+    }
     Annotations.of(distribution).acknowledgeWarning('@aws-cdk/aws-cloudfront-origins:updateImportedBucketPolicyOac');
     this.url = `https://${distribution.distributionDomainName}/`;
 

@@ -55,7 +55,11 @@ export async function queryAthena(target: AthenaTarget, sql: string, abortSignal
     }
   }
   return {
-    columns: columns.map(({ Name = '', Type = '' }) => ({ name: Name, numeric: isNumeric(Type) })),
+    columns: columns.map(({ Name = '', Type = '', Scale }) => ({
+      name: Name,
+      numeric: isNumeric(Type),
+      scale: Type.startsWith('decimal') ? Scale : undefined,
+    })),
     rows: rows(),
   };
 }

@@ -1,6 +1,7 @@
-import { cpSync, mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { Stack, Validations } from 'aws-cdk-lib';
 import { Architecture, Code, type ILayerVersion, LayerVersion, Runtime } from 'aws-cdk-lib/aws-lambda';
 import { Asset } from 'aws-cdk-lib/aws-s3-assets';
@@ -28,8 +29,10 @@ export class LambdaCode extends Construct {
     super(scope, id);
     this.architecture = architecture === 'arm64' ? Architecture.ARM_64 : Architecture.X86_64;
 
-    const bundle = mkdtempSync(join(tmpdir(), 'lakesmith-synth-'));
+    const scratch = mkdtempSync(join(tmpdir(), 'lakesmith-synth-'));
+    const bundle = join(scratch, 'handlers');
     try {
+      linkDuckDb(scratch);
       this.config = bundleHandlers(configFile, bundle);
       // `cdk list` and `cdk destroy` deploy nothing, so they need not fetch DuckDB.
       if (Stack.of(this).bundlingRequired) {
@@ -46,7 +49,7 @@ export class LambdaCode extends Construct {
         reason: "The key is the code's hash, so new code has a new key.",
       });
     } finally {
-      rmSync(bundle, { recursive: true, force: true });
+      rmSync(scratch, { recursive: true, force: true });
     }
   }
 
@@ -59,6 +62,14 @@ export class LambdaCode extends Construct {
       compatibleArchitectures: [this.architecture],
     });
   }
+}
+
+/** Synth loads the bundle, which leaves DuckDB to the layer. This machine's own stands in, from the folder above it. */
+function linkDuckDb(folder: string): void {
+  const installed = dirname(createRequire(import.meta.url).resolve('@duckdb/node-api/package.json'));
+  const link = join(folder, 'node_modules', '@duckdb', 'node-api');
+  mkdirSync(dirname(link), { recursive: true });
+  symlinkSync(installed, link, 'junction');
 }
 
 /** Lambda would refuse these only halfway through a deploy. */

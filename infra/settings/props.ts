@@ -60,6 +60,12 @@ export interface LakehouseProps {
    */
   readonly catalog?: boolean;
   /**
+   * Puts the datasets' Glue tables and saved queries in nested stacks, for a lake that would pass CloudFormation's 500
+   * resources. To change it on a deployed stack, first deploy once with `'moving'`, which leaves them out.
+   * @default false
+   */
+  readonly nestedCatalog?: boolean | 'moving';
+  /**
    * Whether to save the datasets' queries in Athena.
    * @default true
    */
@@ -75,8 +81,8 @@ export interface LakehouseProps {
    */
   readonly alarmEmail?: string;
   /**
-   * Where your team reads the runbook. Each alarm links to its entry there.
-   * @default 'docs/runbook.md'
+   * Where your team reads the runbook. Each alarm then links to its entry there.
+   * @default none: an alarm says what to do first, and names its entry
    */
   readonly runbookUrl?: string;
   /**

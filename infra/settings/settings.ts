@@ -31,10 +31,11 @@ const SETTINGS = z.object({
   vacuumSchedule: z.union([z.string(), z.literal(false)], 'a schedule, or false').default('cron(45 3 ? * SUN *)'),
   vacuumRetainDays: whole(1, 3650).default(7),
   catalog: flag.default(true),
+  nestedCatalog: z.literal([true, false, 'moving'], "true, false or 'moving'").default(false),
   savedQueries: flag.default(true),
   scanLimitMb: whole(10, 100_000_000).default(10_240),
   alarmEmail: z.email('an email address').optional(),
-  runbookUrl: z.string('an address of at most 300 characters').min(1).max(300).default('docs/runbook.md'),
+  runbookUrl: z.string('an address of at most 300 characters').min(1).max(300).optional(),
   publicDashboards: flag.default(false),
 });
 
@@ -49,11 +50,18 @@ export function checkSettings(props: LakehouseProps, stackName: string): Setting
 
   const name = props.name ?? stackName.toLowerCase().replaceAll('-', '_');
   const { data, error } = SETTINGS.safeParse({ ...props, name }, { reportInput: true });
-  if (data) return data;
+  if (data) return refuseTakenName(data);
   const problems = error.issues.map(
     ({ path, input, message }) => `The setting ${path.join('.')} is ${JSON.stringify(input)}. It must be ${message}.`,
   );
   throw new UsageError([...new Set(problems)].join('\n'));
+}
+
+function refuseTakenName(settings: Settings): Settings {
+  const { name, catalog } = settings;
+  const owner = name === 'default' ? 'schedule group' : name === 'primary' && catalog && 'Athena workgroup';
+  if (!owner) return settings;
+  throw new UsageError(`The setting name is "${name}", which every account's own ${owner} has. Choose another.`);
 }
 
 /** The settings given as `lakesmith:<setting>`, in the `context` of `cdk.json` or with `cdk -c`. */

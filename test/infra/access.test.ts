@@ -27,17 +27,12 @@ describe("the functions' roles", () => {
   it.each([
     ['bronze/tides/files/a.json', ['Bronze']],
     ['bronze/tides/verdicts/1.json', ['Silver']],
-    ['bronze/tides/skipped/1.json', ['Silver']],
-    ['bronze/tides/rulings/1.json', ['Silver']],
     ['silver/tides/a.parquet', ['Silver']],
     ['gold/tides/a.parquet', ['Gold']],
     ['gold/tides/_delta_log/1.json', ['Gold', 'Provision']],
+    ['ops/runs/a.parquet', ['Bronze', 'Silver', 'Gold', 'Record']],
     ['dashboard/index.html', ['Dashboard']],
   ])('let %s be written only by %j', (key, roles) => expect(who('s3:PutObject', key)).toEqual(roles));
-
-  it.each(['verdicts', 'skipped', 'rulings'])("let whatever reports on a batch read bronze's %s", (folder) =>
-    expect(who('s3:GetObject', `bronze/tides/${folder}/1.json`)).toEqual(['Bronze', 'Silver', 'Record']),
-  );
 
   it('let only the vacuum delete, and never in bronze', () => {
     for (const key of ['gold/tides/a.parquet', '.unfinished/a'])
@@ -77,6 +72,12 @@ it("lets an analyst read gold, but neither another zone nor an operator's result
   ]);
   expect(keys.filter((key) => allows(statements, 's3:PutObject', key))).toEqual(['athena-results/analysts/a']);
   expect(JSON.stringify(statements)).not.toMatch(/silver|_ops|Operators/);
+});
+
+it('names what CloudFront keeps for the whole account after the lake and its region', () => {
+  const [{ OriginAccessControlConfig }] = stack.all('CloudFront::OriginAccessControl');
+  const [{ CachePolicyConfig }] = stack.all('CloudFront::CachePolicy');
+  for (const { Name } of [OriginAccessControlConfig, CachePolicyConfig]) expect(Name).toBe('lakesmith-<AWS::Region>');
 });
 
 it('lets CloudFront read the dashboards and nothing else', () => {

@@ -4,7 +4,6 @@ import { App } from 'aws-cdk-lib';
 import { Annotations, Match } from 'aws-cdk-lib/assertions';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import { checkSize } from '../../infra/code/lambda-code.ts';
-import { expressionOf } from '../../infra/schedules.ts';
 import { settingsFromContext } from '../../infra/settings/settings.ts';
 import { configWith, newFolder, synth } from './template.ts';
 
@@ -19,15 +18,24 @@ describe('refuses at synth', () => {
     [{ existingBucket: 's3://lake' }, 'existingBucket is "s3://lake". It must be a bucket\'s name, without s3://'],
     [{ alarmEmail: 'team' }, 'alarmEmail is "team". It must be an email address'],
     [{ catalog: 'no' }, 'catalog is "no". It must be true or false'],
+    [{ nestedCatalog: 'yes' }, `It must be true, false or 'moving'`],
+    [{ name: 'default' }, "which every account's own schedule group has"],
+    [{ name: 'primary' }, "which every account's own Athena workgroup has"],
     [{ configFile: 'nowhere.ts' }, 'configFile is "nowhere.ts". It must be a file'],
     [{ memory: 2048 }, 'There is no setting "memory". Choose from: name,'],
   ])('%j', (settings, message) => expect(() => synth(settings)).toThrow(message));
 
-  it.each(['cron(0 6 * * *)', 'cron(0 6 * * MON *)', 'cron(0 24 * * ? *)', 'rate(1 week)'])(
-    'the schedule %s',
-    (schedule) => {
-      expect(() => expressionOf('tides', schedule)).toThrow(`is "${schedule}". It must be`);
-    },
+  it.each<[Parameters<typeof configWith>[0], object, string]>([
+    [
+      { dataset: `queries: { all: { description: ' ', sql: 'select 1' } }` },
+      {},
+      'query "all": its description is empty',
+    ],
+    [{ dataset: `schedule: 'cron(0 6 ? * FUNDAY *)'` }, {}, 'Its day of the week is "FUNDAY"'],
+    [{}, { environment: { 'MY-KEY': 'a' } }, 'environment has the variable "MY-KEY"'],
+    [{}, { environment: { STATIONS: 'a'.repeat(4090) } }, 'bytes, and Lambda allows 4096'],
+  ])('what a deploy would refuse: case %#', (config, settings, message) =>
+    expect(() => synth({ configFile: configWith(config), ...settings })).toThrow(message),
   );
 
   it('an API key that could only come from the template', () => {
@@ -59,13 +67,21 @@ it('reads settings from the context, whether typed or text', () => {
   expect(settingsFromContext(new App({ context }))).toEqual({ memoryMb: 3008, catalog: false, name: 'team' });
 });
 
-it("takes a user's own dataset from their config, fitting its descriptions to Glue", () => {
+it("takes a user's own dataset from a config that imports DuckDB, fitting its descriptions to Glue", () => {
   vi.stubEnv('LAKESMITH_TIDES_URL', 'http://127.0.0.1:8');
-  const { all } = synth({ configFile: configWith({ dataset: `schedule: 'rate(6 hours)', staleAfterHours: 13` }) });
+  const { all } = synth({
+    configFile: configWith({
+      imports: `import { DuckDBTypeId } from '@duckdb/node-api';`,
+      dataset: `schedule: 'rate(6 hours)', staleAfterHours: 13, title: DuckDBTypeId[DuckDBTypeId.DOUBLE]`,
+    }),
+  });
   const { Columns } = all('Glue::Table').find(({ TableInput }) => TableInput.Name === 'tides').TableInput
     .StorageDescriptor;
   expect(Columns[1].Comment).toMatch(/^A long story\. x{238}\.\.\.$/);
-  expect(all('Scheduler::Schedule')[0]).toMatchObject({ Name: 'run-tides', ScheduleExpression: 'rate(6 hours)' });
+  expect(all('Scheduler::Schedule')[0]).toMatchObject({
+    Name: 'lakesmith-run-tides',
+    ScheduleExpression: 'rate(6 hours)',
+  });
   expect(all('CloudWatch::Alarm').at(-1)).toMatchObject({
     EvaluationPeriods: 13,
     Period: 3600,
@@ -76,7 +92,7 @@ it("takes a user's own dataset from their config, fitting its descriptions to Gl
 
 it('has neither a schedule nor a stale alarm for a dataset that turns its schedule off', () => {
   const { all } = synth({ configFile: configWith({ dataset: 'schedule: false' }) });
-  expect(all('Scheduler::Schedule').map(({ Name }) => Name)).toEqual(['vacuum']);
+  expect(all('Scheduler::Schedule').map(({ Name }) => Name)).toEqual(['lakesmith-vacuum']);
   expect(all('CloudWatch::Alarm').filter(({ AlarmName }) => AlarmName.endsWith('stale'))).toEqual([]);
 });
 

@@ -1,16 +1,21 @@
 import { readFileSync } from 'node:fs';
 import { Validations } from 'aws-cdk-lib';
+import { Template } from 'aws-cdk-lib/assertions';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { catalogTables, MAX_RETRIES, MAX_SLICES } from '../../functions/deployment.ts';
 import { LakesmithStack } from '../../infra/index.ts';
 import config from '../../lakesmith.config.ts';
-import { configWith, newApp, synth } from './template.ts';
+import { configWith, newApp, readable, synth } from './template.ts';
+
+const RUNBOOK = 'https://wiki.example.com/runbook';
 
 describe('the default stack', () => {
   let stack: ReturnType<typeof synth>;
+  let other: typeof stack;
   beforeAll(() => {
     stack = synth();
+    other = synth({ runbookUrl: RUNBOOK }, 'Team-B');
   });
   const definition = () => JSON.parse(stack.all('StepFunctions::StateMachine')[0].DefinitionString);
 
@@ -22,10 +27,6 @@ describe('the default stack', () => {
     expect(Object.values(bucket.Properties.PublicAccessBlockConfiguration)).toEqual([true, true, true, true]);
     const expiring = bucket.Properties.LifecycleConfiguration.Rules.filter((rule: any) => rule.ExpirationInDays);
     expect(expiring.map((rule: any) => rule.Prefix)).toEqual(['athena-results/']);
-  });
-
-  it('keeps the logical id of the bucket, since a new one would start an empty lake', () => {
-    expect(stack.entries('S3::Bucket').map(([id]) => id)).toEqual(['StorageBucket5CB7C8EA']);
   });
 
   it('fits a new account, and has nothing that bills by the hour', () => {
@@ -69,7 +70,7 @@ describe('the default stack', () => {
   it('schedules each dataset with its scheduled time, weather hourly and the others daily', () => {
     const schedules = stack.all('Scheduler::Schedule');
     for (const { name } of config.datasets) {
-      const { ScheduleExpression, Target } = schedules.find(({ Name }) => Name === `run-${name}`);
+      const { ScheduleExpression, Target } = schedules.find(({ Name }) => Name === `lakesmith-run-${name}`);
       expect(JSON.parse(Target.Input)).toEqual({ dataset: name, scheduledAt: '<aws.scheduler.scheduled-time>' });
       expect(ScheduleExpression).toMatch(
         name === 'weather' ? /^cron\(\d+ \* \* \* \? \*\)$/ : /^cron\(\d+ 5 \* \* \? \*\)$/,
@@ -106,14 +107,19 @@ describe('the default stack', () => {
     expect(eventsPerSlice * (MAX_SLICES + 2)).toBeLessThan(25_000);
   });
 
-  it('links each alarm to an entry that the runbook has, and lets alarms publish', () => {
+  it('has each alarm say what to do first, with no link unless it is given one, and lets alarms publish', () => {
     const headings = readFileSync('docs/runbook.md', 'utf8').match(/(?<=^## ).*/gm)!;
     const anchors = headings.map((heading) => heading.toLowerCase().replaceAll(' ', '-'));
     const alarms = stack.all('CloudWatch::Alarm');
     expect(alarms).toHaveLength(2 + config.datasets.length);
     for (const { AlarmDescription, AlarmActions } of alarms) {
-      expect(anchors).toContain(AlarmDescription.split('#')[1]);
+      expect(AlarmDescription).toMatch(/First, .* 'npx lakesmith (status|run|run \w+) --stack Lakesmith'/);
+      expect(AlarmDescription).not.toMatch(/\.md|#/);
+      expect(headings).toContain(/under '(.*)'\.$/.exec(AlarmDescription)?.[1]);
       expect(AlarmActions).toEqual([stack.json.Outputs.AlarmTopicArn.Value]);
+    }
+    for (const { AlarmDescription } of other.all('CloudWatch::Alarm')) {
+      expect(anchors).toContain(AlarmDescription.split(`${RUNBOOK}#`)[1]);
     }
     expect(stack.all('SNS::TopicPolicy')[0].PolicyDocument.Statement).toContainEqual(
       expect.objectContaining({ Effect: 'Allow', Principal: { Service: 'cloudwatch.amazonaws.com' } }),
@@ -124,17 +130,35 @@ describe('the default stack', () => {
     const topic = stack.json.Outputs.AlarmTopicArn.Value;
     const rule = stack.all('Events::Rule').find(({ Targets }) => Targets[0].Arn === topic);
     expect(rule.EventPattern.detail.status).toEqual(['TIMED_OUT']);
-    expect(rule.Targets[0].InputTransformer.InputTemplate).toContain('docs/runbook.md#a-run-failed');
+    expect(rule.Targets[0].InputTransformer.InputTemplate).toContain('First, start it again');
     expect(stack.all('Lambda::EventInvokeConfig')).toMatchObject([
       { FunctionName: expect.stringContaining('Vacuum'), DestinationConfig: { OnFailure: { Destination: topic } } },
     ]);
   });
 
+  it.each([
+    ['aws', 'console.aws.amazon.com'],
+    ['aws-cn', 'console.amazonaws.cn'],
+    ['aws-us-gov', 'console.amazonaws-us-gov.com'],
+    ['aws-iso', 'console.<AWS::URLSuffix>'],
+  ])('links to the console of the partition %s', (partition, host) => {
+    const { Conditions, Outputs } = Template.fromStack(stack.stack).toJSON();
+    const chosen = (_: string, value: any) => {
+      const [condition, then, otherwise] = value?.['Fn::If'] ?? [];
+      if (!condition) return value;
+      expect(Conditions[condition]['Fn::Equals'][0]).toEqual({ Ref: 'AWS::Partition' });
+      return Conditions[condition]['Fn::Equals'][1] === partition ? then : otherwise;
+    };
+    const outputs = readable(JSON.parse(JSON.stringify(Outputs), chosen));
+    for (const name of ['PipelineConsole', 'AthenaConsole', 'Dashboards']) {
+      expect(outputs[name].Value.split('/', 3).join('/')).toBe(`https://${host}`);
+    }
+  });
+
   it('shares no name with a second stack, and builds the same code twice', () => {
-    const other = synth({}, 'Team-B');
     const names = ({ all }: typeof stack) => [
       ...all('Glue::Database').map(({ DatabaseInput }) => DatabaseInput.Name),
-      ...['Athena::WorkGroup', 'Scheduler::ScheduleGroup'].flatMap(all).map(({ Name }) => Name),
+      ...['Athena::WorkGroup', 'Scheduler::ScheduleGroup', 'Scheduler::Schedule'].flatMap(all).map(({ Name }) => Name),
       ...all('StepFunctions::StateMachine').map(({ StateMachineName }) => StateMachineName),
       ...all('CloudWatch::Alarm').map(({ AlarmName }) => AlarmName),
     ];

@@ -25,7 +25,7 @@ export function synth(settings: LakehouseProps = {}, id = 'Lakesmith') {
 }
 
 /** Writes references as `<Id>` and joins the strings around them, so that a test can read an ARN. */
-function readable(value: any): any {
+export function readable(value: any): any {
   if (Array.isArray(value)) return value.map(readable);
   if (typeof value !== 'object' || value === null) return value;
   if (value.Ref) return `<${value.Ref}>`;
@@ -35,11 +35,12 @@ function readable(value: any): any {
 }
 
 /** A config outside the checkout, with one small dataset. `source` and `dataset` are extra properties, as code. */
-export function configWith({ source = '', dataset = '' } = {}) {
+export function configWith({ imports = '', source = '', dataset = '' } = {}) {
   const file = join(newFolder(), 'lakesmith.config.ts');
   writeFileSync(
     file,
     `import { defineConfig, defineDataset } from 'lakesmith';
+     ${imports}
      const columns = { id: ['string', 'The gauge'], level_m: ['double', 'A long\\n  story. ' + 'x'.repeat(300)] } as const;
      const table = { name: 'tides', description: 'One row per gauge.', key: ['id'], columns };
      export default defineConfig({

@@ -1,14 +1,15 @@
 import { Stack } from 'aws-cdk-lib';
-import { CfnNamedQuery, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
+import { CfnNamedQuery, type CfnNamedQueryProps, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
 import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { glueDatabase } from '../functions/deployment.ts';
-import type { Dataset } from '../lake/dataset/dataset.ts';
-import { acknowledge } from './acknowledge.ts';
-import { glueText } from './catalog.ts';
-import type { Settings } from './settings/settings.ts';
-import { QUERY_RESULTS } from './storage.ts';
+import { glueDatabase } from '../../functions/deployment.ts';
+import type { Dataset, SavedQuery } from '../../lake/dataset/dataset.ts';
+import { acknowledge } from '../acknowledge.ts';
+import type { Settings } from '../settings/settings.ts';
+import { QUERY_RESULTS } from '../storage.ts';
+import type { Placement } from './placement.ts';
+import { checked, fitted } from './text.ts';
 
 const ANALYST_RESULTS = `${QUERY_RESULTS}analysts/`;
 const OPERATOR_RESULTS = `${QUERY_RESULTS}operators/`;
@@ -17,6 +18,7 @@ export interface AthenaProps {
   readonly settings: Settings;
   readonly bucket: IBucket;
   readonly datasets: readonly Dataset[];
+  readonly placement: Placement;
 }
 
 /** The workgroups, the saved queries, and a policy for analysts. */
@@ -26,7 +28,7 @@ export class Athena extends Construct {
   readonly operatorWorkgroup: CfnWorkGroup;
   readonly analystPolicy: ManagedPolicy;
 
-  constructor(scope: Construct, id: string, { settings, bucket, datasets }: AthenaProps) {
+  constructor(scope: Construct, id: string, { settings, bucket, datasets, placement }: AthenaProps) {
     super(scope, id);
     const workgroup = (constructId: string, name: string, description: string, results: string): CfnWorkGroup =>
       new CfnWorkGroup(this, constructId, {
@@ -54,15 +56,12 @@ export class Athena extends Construct {
     );
 
     const database = glueDatabase(settings.name, 'gold');
-    const queries = settings.savedQueries ? datasets.flatMap(({ queries }) => Object.entries(queries ?? {})) : [];
-    for (const [name, { description, sql }] of queries) {
-      new CfnNamedQuery(this, `Query-${name}`, {
-        name,
-        description: glueText(description, 1024),
-        database,
-        workGroup: this.workgroup.ref,
-        queryString: sql.trim(),
-      });
+    for (const dataset of settings.savedQueries ? datasets : []) {
+      for (const [name, query] of Object.entries(dataset.queries ?? {})) {
+        const props = { ...savedQuery(dataset, name, query), database, workGroup: this.workgroup.ref };
+        const owner = placement.scopeOf(`Query-${name}`, this);
+        if (owner) new CfnNamedQuery(owner, `Query-${name}`, props);
+      }
     }
 
     this.analystPolicy = new ManagedPolicy(this, 'AnalystPolicy', {
@@ -71,6 +70,15 @@ export class Athena extends Construct {
     });
     acknowledge(this.analystPolicy, 'IAM5', "The wildcards are gold's tables and files, the results, and three lists.");
   }
+}
+
+function savedQuery(dataset: Dataset, name: string, query: SavedQuery): Omit<CfnNamedQueryProps, 'database'> {
+  const its = (part: string): string => `Dataset ${dataset.name}, saved query "${name}": its ${part}`;
+  return {
+    name: checked(name, 128, its('name')),
+    description: checked(fitted(query.description, 1024), 1024, its('description')),
+    queryString: checked(query.sql.trim(), 262_144, its('sql')),
+  };
 }
 
 function analystStatements(stack: Stack, bucket: IBucket, workgroup: string, database: string): PolicyStatement[] {
