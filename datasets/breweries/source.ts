@@ -1,4 +1,4 @@
-import { type FetchContext, type Source, type SourceResponse, SourceUnavailableError } from 'lakesmith';
+import { errorIn, type FetchContext, type Source, type SourceResponse, SourceUnavailableError } from 'lakesmith';
 
 /** The most that the API allows. */
 const PAGE_SIZE = 200;
@@ -25,7 +25,8 @@ export const source: Source = {
 };
 
 /** Holds the pages back until they are known to be the whole list, since whatever a snapshot lacks counts as removed. */
-async function fetchSnapshot(context: FetchContext): Promise<void> {
+async function fetchSnapshot(given: FetchContext): Promise<void> {
+  const context = withTimeLimit(given);
   let flaw: string | undefined;
   for (const wait of WAITS_MS) {
     if (flaw && context.outOfTime()) break;
@@ -50,8 +51,8 @@ async function crawl(context: FetchContext): Promise<Crawl> {
   // More rows than the total cannot be right, which also stops a server that sends the same page for ever.
   while (received <= total) {
     const query = { sort: 'id:asc', per_page: PAGE_SIZE, page: pages.length + 1 };
-    const page = await get(context, 'breweries', query, (body) => Array.isArray(body), 'a list of breweries');
-    const rows = page.json<({ id?: unknown } | null)[]>();
+    const page = await get(context, 'breweries', query, isPage, 'a list of breweries');
+    const rows = page.json<({ id?: unknown } | null)[] | null>() ?? [];
     if (rows.length === 0) break;
     pages.push(page);
     // A row with no id still counts towards the total. Silver quarantines it.
@@ -65,6 +66,11 @@ async function crawl(context: FetchContext): Promise<Crawl> {
   // A change in mid-crawl shifts rows between pages, and can hide one while the count still comes out right.
   const after = await fetchTotal(context);
   return after === total ? { pages } : { pages, flaw: `the count in /meta went from ${total} to ${after} meanwhile` };
+}
+
+/** `null` may end the list, since the total shows whether it was whole. */
+function isPage(body: unknown): boolean {
+  return body === null || Array.isArray(body);
 }
 
 async function fetchTotal(context: FetchContext): Promise<number> {
@@ -81,17 +87,26 @@ function get(
   isRight: (body: unknown) => boolean,
   expected: string,
 ): Promise<SourceResponse> {
-  if (Date.now() - context.now.getTime() > TIME_LIMIT_MS) {
-    throw new SourceUnavailableError(
-      `Open Brewery DB is too slow to crawl in ${TIME_LIMIT_MS / 60_000} minutes. Nothing was published. Run again later.`,
-    );
-  }
   const check = (response: SourceResponse): string | undefined => {
     try {
-      return isRight(response.json()) ? undefined : `it does not hold ${expected}`;
+      const body = response.json();
+      return errorIn(body) ?? (isRight(body) ? undefined : `it does not hold ${expected}`);
     } catch {
       return 'it is not whole JSON';
     }
   };
   return context.get(path, { query, check });
+}
+
+function withTimeLimit(context: FetchContext): FetchContext {
+  const began = Date.now();
+  return {
+    ...context,
+    get(path, options): Promise<SourceResponse> {
+      if (Date.now() - began <= TIME_LIMIT_MS) return context.get(path, options);
+      throw new SourceUnavailableError(
+        `Open Brewery DB is too slow to crawl in ${TIME_LIMIT_MS / 60_000} minutes. Nothing was published. Run again later.`,
+      );
+    },
+  };
 }

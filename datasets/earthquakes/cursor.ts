@@ -1,6 +1,15 @@
 /** Whole seconds since 1970, as USGS drops fractions. */
 export type Seconds = number;
 
+export const HOUR: Seconds = 3600;
+export const DAY: Seconds = 24 * HOUR;
+
+/** Clocks that differ by less than this lose nothing, since each run overlaps the last by more. */
+const CLOCKS_AGREE: Seconds = HOUR / 2;
+
+/** Nothing says how fast a clock was, so a cursor that may have been taken from one goes back this far. */
+export const REWIND_DAYS = 30;
+
 /** Abandoned backfills must not grow the cursor for ever. One that is forgotten starts again from its beginning. */
 const BACKFILLS_REMEMBERED = 20;
 
@@ -36,21 +45,51 @@ export interface Cursor {
   readonly currentAsOf: Seconds;
   /** The event time that runs without dates have reached. */
   readonly caughtUpTo?: Seconds;
+  /** The latest fetch that was held against USGS's clock. A cursor with no such time, or past it, was not. */
+  readonly checkedAt?: Seconds;
   /** Unfinished work. */
   readonly update?: Update;
   readonly backfills?: readonly Backfill[];
 }
 
-export type Step = { readonly finished: boolean } & (
+export type Step = { readonly finished: boolean; readonly checkedAt?: Seconds } & (
   | { readonly update: Update }
   | { readonly backfill: Backfill; readonly from: Seconds; readonly fetchedAt: Seconds }
 );
 
 /** Steps of overlapping runs arrive in any order. When in doubt, this keeps what will make a later run fetch again. */
-export function advance(cursor: Cursor | undefined, step: Step): Cursor {
-  return 'update' in step
-    ? afterUpdate(covering(cursor, step.update.earliest, step.update.startedAt), step.update, step.finished)
-    : afterBackfill(covering(cursor, step.from, step.fetchedAt), step.backfill, step.finished);
+export function advance(stored: Cursor | undefined, step: Step): Cursor {
+  const { checkedAt } = step;
+  const cursor = checkedAt === undefined ? stored : trusted(stored, checkedAt);
+  const next =
+    'update' in step
+      ? afterUpdate(covering(cursor, step.update.earliest, step.update.startedAt), step.update, step.finished)
+      : afterBackfill(covering(cursor, step.from, step.fetchedAt), step.backfill, step.finished);
+  return checkedAt === undefined ? next : { ...next, checkedAt: Math.max(checkedAt, cursor?.checkedAt ?? checkedAt) };
+}
+
+export function liesAhead(cursor: Cursor | undefined, now: Seconds): boolean {
+  return cursor !== undefined && latestIn(cursor) > now + CLOCKS_AGREE;
+}
+
+/**
+ * A cursor taken from a fast clock has skipped some hours, and shows it only until they have passed. So one that was
+ * never checked goes back, as does one that lies ahead.
+ */
+export function trusted(cursor: Cursor | undefined, now: Seconds): Cursor | undefined {
+  if (!cursor || (latestIn(cursor) <= (cursor.checkedAt ?? 0) && !liesAhead(cursor, now))) return cursor;
+  const { earliest, currentAsOf, caughtUpTo, backfills } = cursor;
+  return {
+    earliest: Math.min(earliest, now - 7 * DAY),
+    currentAsOf: Math.min(currentAsOf, now) - REWIND_DAYS * DAY,
+    caughtUpTo: caughtUpTo === undefined ? undefined : Math.min(caughtUpTo, now),
+    backfills: backfills?.filter(({ reached }) => reached <= now),
+    checkedAt: now,
+  };
+}
+
+function latestIn({ currentAsOf, caughtUpTo = currentAsOf, update }: Cursor): Seconds {
+  return Math.max(currentAsOf, caughtUpTo, update?.startedAt ?? currentAsOf);
 }
 
 function covering(cursor: Cursor | undefined, from: Seconds, fetchedAt: Seconds): Cursor {
@@ -62,7 +101,8 @@ function covering(cursor: Cursor | undefined, from: Seconds, fetchedAt: Seconds)
 }
 
 function afterUpdate({ update: unfinished, ...cursor }: Cursor, update: Update, finished: boolean): Cursor {
-  const caughtUpTo = Math.max(update.recent.reached, cursor.caughtUpTo ?? update.recent.reached);
+  const reached = Math.min(update.recent.reached, update.startedAt);
+  const caughtUpTo = Math.max(reached, cursor.caughtUpTo ?? reached);
   const newer = unfinished && unfinished.startedAt > update.startedAt ? unfinished : undefined;
   if (!finished) return { ...cursor, caughtUpTo, update: newer ?? update };
 

@@ -10,6 +10,8 @@ const EVENTS_A_WINDOW = 12_000;
 
 /** One batch's worth of fetching. It walks through event time in windows that touch. */
 export class Slice {
+  /** When USGS made the oldest of its answers, by its own clock. A cache may have kept one for a while. */
+  madeAt: Seconds | undefined;
   /**
    * Set when a request fails after others have covered something. The slice ends there, so that their work is kept.
    * If the fault lasts, the next slice throws it, and the state machine retries that.
@@ -31,6 +33,7 @@ export class Slice {
       if (answer.kind === 'events') {
         if (answer.response && answer.count > EVENTS_A_WINDOW) lastFull = unlessRepeated(answer.response, lastFull);
         if (answer.response) await this.context.keep(answer.response);
+        if (answer.madeAt) this.madeAt = Math.min(answer.madeAt, this.madeAt ?? answer.madeAt);
         this.events += answer.count;
         this.hasCovered = true;
         reached = window.to;

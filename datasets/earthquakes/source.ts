@@ -1,11 +1,19 @@
 import type { FetchContext, FetchResult, Source } from 'lakesmith';
-import { advance, type Cursor, type Seconds, type Step, type Update } from './cursor.ts';
+import {
+  advance,
+  type Cursor,
+  DAY,
+  HOUR,
+  liesAhead,
+  REWIND_DAYS,
+  type Seconds,
+  type Step,
+  trusted,
+  type Update,
+} from './cursor.ts';
 import { Slice } from './slice.ts';
 
 type Context = FetchContext<Cursor>;
-
-const HOUR = 3600;
-const DAY = 24 * HOUR;
 
 /** USGS indexes a change a little after its `updated`, and a revision can move an event's time by minutes. */
 const OVERLAP = HOUR;
@@ -22,7 +30,14 @@ export const source: Source<Cursor, Step> = {
 /** Catches up on the time since the last run, then asks which older events have arrived, changed or been deleted. */
 async function fetchUpdate(context: Context): Promise<FetchResult<Step>> {
   const now = Math.ceil(secondsOf(context.now));
-  const update = context.cursor?.update ?? planUpdate(context.cursor, now);
+  if (liesAhead(context.cursor, now)) {
+    context.warn(
+      `An earlier run is dated in the future, so its clock or this one is wrong. The changes of the last ${REWIND_DAYS} ` +
+        'days were fetched again. If that run was longer ago, fetch the time since with --from.',
+    );
+  }
+  const cursor = trusted(context.cursor, now);
+  const update = cursor?.update ?? planUpdate(cursor, now);
   const { earliest, changedSince, split } = update;
 
   const slice = new Slice(context);
@@ -33,9 +48,17 @@ async function fetchUpdate(context: Context): Promise<FetchResult<Step>> {
   );
 
   const finished = recent.reached >= update.startedAt && older.reached >= split;
+  const asOf = timeOfAnswers(slice, now);
   // An update that an earlier run left unfinished knows nothing of what has changed since, so a new one follows it.
-  const isStale = now - update.startedAt > 12 * HOUR;
-  return { step: { update: { ...update, recent, older }, finished }, more: !finished || isStale };
+  const isStale = asOf - update.startedAt > 12 * HOUR;
+  const startedAt = Math.min(update.startedAt, asOf);
+  const step = { update: { ...update, startedAt, recent, older }, finished, checkedAt: now };
+  return { step, more: !finished || isStale };
+}
+
+/** The answers know of nothing after USGS made them, whatever time it is here. */
+function timeOfAnswers({ madeAt }: Slice, now: Seconds): Seconds {
+  return Math.min(now, madeAt ?? now);
 }
 
 function planUpdate(cursor: Cursor | undefined, now: Seconds): Update {
@@ -63,10 +86,12 @@ async function fetchRange(context: Context, asked: NonNullable<Context['range']>
   // To refuse a first window of decades, USGS would have to count millions of events.
   const start = context.cursor?.backfills?.find((one) => one.range === range) ?? { reached: from, width: 366 * DAY };
 
-  const position = await new Slice(context).walk({ from, to }, start);
+  const slice = new Slice(context);
+  const position = await slice.walk({ from, to }, start);
 
   const finished = position.reached >= to;
-  return { step: { backfill: { range, ...position }, from, fetchedAt: now, finished }, more: !finished };
+  const fetchedAt = timeOfAnswers(slice, now);
+  return { step: { backfill: { range, ...position }, from, fetchedAt, finished, checkedAt: now }, more: !finished };
 }
 
 function secondsOf(time: Date): number {

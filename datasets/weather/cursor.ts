@@ -8,6 +8,8 @@ export interface StationCursor {
   readonly sweptAt: Time;
   /** The time of the newest observation seen. */
   readonly newest?: Time;
+  /** The `readAt` of a reading that was dated in the future, and would otherwise outrank this one. */
+  readonly replaces?: Time;
 }
 
 /** What a slice that ran out of time leaves for the next. */
@@ -28,8 +30,9 @@ export interface Cursor {
 /** Runs can overlap, so each station keeps the later of two readings. */
 export function advance(cursor: Cursor | undefined, step: Cursor): Cursor {
   const stations = { ...cursor?.stations };
-  for (const [id, read] of Object.entries(step.stations)) {
-    if (read.readAt >= (stations[id]?.readAt ?? 0)) stations[id] = read;
+  for (const [id, { replaces, ...read }] of Object.entries(step.stations)) {
+    const standing = stations[id]?.readAt ?? 0;
+    if (read.readAt >= standing || replaces === standing) stations[id] = read;
   }
   return { ...step, stations };
 }

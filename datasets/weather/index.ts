@@ -11,17 +11,19 @@ export interface WeatherSettings extends DatasetSettings {
    * @default ['0425W']
    */
   readonly stations?: readonly string[];
+  /** An email or web address for the `User-Agent`. NWS asks for one, so that it can write before it blocks a client. */
+  readonly contact?: string;
 }
 
 /** Observations from U.S. National Weather Service stations, through late arrivals and corrections. */
-export function weather({ stations = ['0425W'], ...settings }: WeatherSettings = {}): Dataset {
+export function weather({ stations = ['0425W'], contact, ...settings }: WeatherSettings = {}): Dataset {
   return defineDataset(
     {
       name: 'weather',
       title: 'Weather',
       description: 'Temperature, wind, pressure and precipitation at U.S. weather stations.',
       credit: { name: 'U.S. National Weather Service', url: 'https://www.weather.gov/' },
-      source: sourceFor(stations),
+      source: sourceFor(stations, contact),
       silver: [silverObservations],
       gold: [observations, hourly, daily],
       queries,

@@ -1,4 +1,4 @@
-import { type FetchContext, SourceError, type SourceResponse, SourceUnavailableError } from 'lakesmith';
+import { errorIn, type FetchContext, SourceError, type SourceResponse } from 'lakesmith';
 import type { StationCursor, Time } from './cursor.ts';
 
 const HOUR = 3_600_000;
@@ -13,14 +13,14 @@ const TRAIL_MS = 6 * HOUR;
 /** Rows can also be days late, so once a day a run reads all that is kept. Schedules drift, hence the half hour. */
 const SWEEP_EVERY_MS = 23.5 * HOUR;
 
-/** NWS sends no more than this, newest first, and does not say that it has left any out. */
+/** The most that can be asked for. NWS may send fewer, newest first, and does not say that it has left any out. */
 const PAGE_SIZE = 500;
 
-/** No request starts after this, as its retries may take 300 of Lambda's 900 s. */
-const TIME_LIMIT_MS = 540_000;
+/** A reading that is dated later than this after now was made on a clock that ran fast. */
+const CLOCKS_AGREE_MS = 10 * 60_000;
 
 interface Page {
-  readonly features: readonly ({ readonly properties?: { readonly timestamp?: string } } | null)[];
+  readonly features: readonly ({ readonly properties?: { readonly timestamp?: string } } | null)[] | null;
 }
 
 /** Keeps what is new at a station, and returns its next cursor. */
@@ -30,7 +30,8 @@ export async function readNew(
   before: StationCursor | undefined,
 ): Promise<StationCursor> {
   const now = context.now.getTime();
-  const sweeps = !before || now - before.sweptAt >= SWEEP_EVERY_MS;
+  const isAhead = before !== undefined && before.readAt > now + CLOCKS_AGREE_MS;
+  const sweeps = !before || isAhead || now - before.sweptAt >= SWEEP_EVERY_MS;
   // Counting from the newest observation, not the clock, finds the backlog of a station that has been cut off.
   const start = sweeps || before.newest === undefined ? undefined : before.newest - TRAIL_MS;
   const times = await keepObservations(context, id, start, undefined);
@@ -49,7 +50,7 @@ export async function readNew(
   // A station whose clock runs ahead must not move the window past what is still to come.
   const past = times.filter((time) => time <= now);
   const newest = past.length > 0 ? past.reduce((a, b) => Math.max(a, b)) : sweeps ? undefined : before.newest;
-  return { readAt: now, sweptAt: sweeps ? now : before.sweptAt, newest };
+  return { readAt: now, sweptAt: sweeps ? now : before.sweptAt, newest, ...(isAhead && { replaces: before.readAt }) };
 }
 
 /** Keeps what NWS still has of a range. */
@@ -65,7 +66,10 @@ export async function readRange(
   }
 }
 
-/** Pages by moving `end` back, because the link to the next page drops `start`. Returns the times that it saw. */
+/**
+ * Pages by moving `end` back, because the link to the next page drops `start`. A short page proves nothing, so it goes
+ * on until one has nothing older. Returns the times that it saw.
+ */
 async function keepObservations(
   context: FetchContext,
   id: string,
@@ -74,17 +78,19 @@ async function keepObservations(
 ): Promise<Time[]> {
   const seen: Time[] = [];
   for (let end = until; ; ) {
-    checkTime(context, id);
     const query = { start: format(start), end: format(end), limit: PAGE_SIZE };
     const response = await context.get(`stations/${id}/observations`, { query, check: flawIn });
-    const { features } = response.json<Page>();
-    if (features.length > 0) await context.keep(response);
+    const features = response.json<Page>().features ?? [];
+    if (features.length === 0) return seen;
     const times = features.map((row) => Date.parse(row?.properties?.timestamp ?? '')).filter(Number.isFinite);
-    seen.push(...times);
     const oldest = Math.min(...times);
-    if (features.length < PAGE_SIZE || (start !== undefined && oldest <= start)) return seen;
+    // If `end` is inclusive, the last page is the oldest row again.
+    if (seen.length > 0 && times.length > 0 && times.every((time) => time === end)) return seen;
+    await context.keep(response);
+    seen.push(...times);
+    if (start !== undefined && oldest <= start) return seen;
     if (oldest >= (end ?? Number.POSITIVE_INFINITY)) {
-      context.warn(`Station ${id}: NWS sent a full page with nothing older in it, so older rows may be missing.`);
+      context.warn(`Station ${id}: NWS sent a page with nothing older in it, so older rows may be missing.`);
       return seen;
     }
     end = oldest;
@@ -94,10 +100,11 @@ async function keepObservations(
 /** A page that silver could not read would fail the batch for every station, so it fails this one here. */
 function flawIn(response: SourceResponse): string | undefined {
   try {
-    const features = response.json<Partial<Page> | null>()?.features;
+    const page = response.json<Partial<Page> | null>();
+    const features = page?.features === null ? [] : page?.features;
     const isPage =
       Array.isArray(features) && (features.length === 0 || features.some((row) => row?.properties?.timestamp));
-    return isPage ? undefined : 'it does not hold observations';
+    return errorIn(page) ?? (isPage ? undefined : 'it does not hold observations');
   } catch {
     return 'it is not whole JSON';
   }
@@ -105,14 +112,8 @@ function flawIn(response: SourceResponse): string | undefined {
 
 /** The observations of an unknown station are an empty list, like those of a silent one. */
 async function checkExists(context: FetchContext, id: string): Promise<void> {
-  checkTime(context, id);
   const { status } = await context.get(`stations/${id}`, { accept: [404] });
   if (status === 404) throw new SourceError(`NWS has no station ${id}. Correct "stations" in lakesmith.config.ts.`);
-}
-
-function checkTime(context: FetchContext, id: string): void {
-  if (Date.now() - context.now.getTime() <= TIME_LIMIT_MS) return;
-  throw new SourceUnavailableError(`NWS was too slow to send all of station ${id}. The next run reads it again.`);
 }
 
 /** NWS refuses fractions of a second. */

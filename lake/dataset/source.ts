@@ -1,4 +1,11 @@
 export interface RequestOptions {
+  /**
+   * A POST is retried like a GET, so it must only ask for data.
+   * @default 'GET'
+   */
+  readonly method?: 'GET' | 'POST';
+  /** The body of a POST. */
+  readonly json?: unknown;
   /** Query parameters. Those that are `undefined` are left out. */
   readonly query?: Readonly<Record<string, string | number | boolean | undefined>>;
   readonly headers?: Readonly<Record<string, string>>;
@@ -11,31 +18,47 @@ export interface RequestOptions {
 }
 
 export interface SourceResponse {
-  /** The address asked for, without any API key. */
+  /** The address asked for, without any API key. A POST's ends in `#post-` and a hash of its body. */
   readonly url: string;
   readonly status: number;
   readonly headers: Headers;
   readonly body: Uint8Array;
-  /** When the request was sent, which is the response's time of capture. */
+  /** When the request was sent, which is the response's time of capture. See `FetchContext.now` for the clock. */
   readonly requestedAt: Date;
   text(): string;
   json<Value = unknown>(): Value;
 }
 
-/** Where an API key comes from and where it goes. It never reaches a manifest, a log or a template. */
-export interface ApiKey {
-  /** The environment variable that holds the key on a laptop. */
+/** Where a secret is kept. It never reaches a manifest, a log or a template. */
+export interface Secret {
+  /** The environment variable that holds it on a laptop. */
   readonly env: string;
   /** On AWS: the name of the Secrets Manager secret that holds it. */
   readonly secret?: string;
   /** On AWS: the name of the Parameter Store parameter that holds it. */
   readonly parameter?: string;
+}
+
+/** Where an API key comes from and where it goes. */
+export interface ApiKey extends Secret {
   /** The header to send it in. */
   readonly header?: string;
   /** Text to put before it in the header, such as `Bearer `. */
   readonly prefix?: string;
   /** The query parameter to send it in. */
   readonly query?: string;
+}
+
+/** OAuth2's client credentials grant. Each request carries a token, which is renewed when it expires or is refused. */
+export interface OAuth2 {
+  /** A whole URL, on any origin, or a path under the source's URL. */
+  readonly tokenUrl: string;
+  readonly clientId: string;
+  readonly clientSecret: Secret;
+  /** Names with spaces between them. */
+  readonly scope?: string;
+  /** Whatever else the request for a token needs, such as an `audience`. */
+  readonly parameters?: Readonly<Record<string, string>>;
 }
 
 /** How to talk to a source. */
@@ -52,6 +75,11 @@ export interface SourceConnection {
   /** Statuses to retry, beside 408, 429 and 5xx. */
   readonly retryStatuses?: readonly number[];
   readonly apiKey?: ApiKey;
+  readonly oauth2?: OAuth2;
+}
+
+export interface KeepOptions {
+  readonly tags?: Readonly<Record<string, string>>;
 }
 
 export interface FetchContext<Cursor = unknown> {
@@ -59,12 +87,15 @@ export interface FetchContext<Cursor = unknown> {
   readonly cursor: Cursor | undefined;
   /** The range `[from, to)` to backfill, or `undefined` to fetch what is new. */
   readonly range: { readonly from: Date; readonly to: Date | undefined } | undefined;
-  /** When this fetch began. */
+  /**
+   * When this fetch began. If the source's `Date` header shows this machine's clock to be over a minute out, the fetch
+   * starts again on the source's clock.
+   */
   readonly now: Date;
   /** Requests a path under the base URL, or a whole URL on the same origin, with time-outs and retries. */
   get(path: string, options?: RequestOptions): Promise<SourceResponse>;
-  /** Lands a response in bronze, as part of this batch. */
-  keep(response: SourceResponse): Promise<void>;
+  /** Lands a response in bronze, as part of this batch. Each of its rows can read the `tags` as fields. */
+  keep(response: SourceResponse, options?: KeepOptions): Promise<void>;
   /** Whether this slice has used its time. A long fetch should then return `more`. */
   outOfTime(): boolean;
   /** Waits, unless the run is stopped. */
@@ -85,8 +116,10 @@ export interface FetchResult<Step = unknown> {
 }
 
 /** A source's `fetch` that keeps every page of a JSON API as one batch. */
-export interface PagedFetch {
-  (context: FetchContext): Promise<void>;
+export interface PagedFetch<Result = void> {
+  (context: FetchContext): Promise<Result>;
+  /** Whether a batch holds only what is new, and so cannot be a snapshot. */
+  readonly isIncremental?: boolean;
   /** Where a page holds its records. The silver tables look there too, unless they say otherwise. */
   readonly recordsAt?: string;
 }

@@ -16,9 +16,13 @@ export function isHttp(url: URL): boolean {
   return url.protocol === 'http:' || url.protocol === 'https:';
 }
 
+export function isWhole(address: string): boolean {
+  return /^[a-z][a-z0-9+.-]*:\/\//i.test(address);
+}
+
 /** Puts a path under the base URL, keeping the base's own path and query. A whole URL must share its origin. */
 export function addressOf(base: URL, path: string, query: RequestOptions['query'] = {}): URL {
-  const url = /^[a-z][a-z0-9+.-]*:\/\//i.test(path) ? URL.parse(path) : under(base, path);
+  const url = isWhole(path) ? URL.parse(path) : under(base, path);
   if (url?.origin !== base.origin || url.username || url.password) {
     throw new SourceError(
       `Refused to follow an address that leaves the source's own origin, ${base.origin}. ` +

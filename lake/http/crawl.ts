@@ -1,33 +1,11 @@
-import type { FetchContext, RequestOptions, SourceResponse } from '../dataset/source.ts';
+import type { FetchContext, FetchResult } from '../dataset/source.ts';
 import { SourceError, SourceUnavailableError } from '../support/errors.ts';
-import { recordsIn, totalIn } from './page-body.ts';
+import { filled, parentsOf, type Tags } from './each.ts';
+import { type Page, PageReader } from './page.ts';
+import { hasMoreIn, totalIn } from './page-body.ts';
+import { type PageParameters, type PagingOptions, requestsOf } from './paging-options.ts';
+import { greatest, type Mark, marksIn, type SinceCursor, valueToSend } from './since.ts';
 import { Trail } from './trail.ts';
-
-type Query = RequestOptions['query'];
-
-export interface PagingOptions {
-  /** The path under the source's URL. */
-  readonly path: string;
-  /** Parameters for every page, such as its size and a sort order. Without an order, rows can slip between pages. */
-  readonly query?: Query | ((context: FetchContext) => Query);
-  /**
-   * Where a page holds its array of records, such as `data.items`.
-   * @default the page itself is the array
-   */
-  readonly records?: string;
-  /** Where a page states the number of records in all, such as `meta.total`. A crawl that falls short then fails. */
-  readonly total?: string;
-  /**
-   * A crawl that has not ended by this page fails.
-   * @default 10000
-   */
-  readonly maxPages?: number;
-}
-
-interface Page {
-  readonly response: SourceResponse;
-  readonly body: unknown;
-}
 
 /** The page just read, and the counts so far. */
 export interface Position extends Page {
@@ -37,7 +15,7 @@ export interface Position extends Page {
 
 /** A page's own parameters, or its whole address. */
 interface Request {
-  readonly query?: Query;
+  readonly parameters?: PageParameters;
   readonly url?: string;
 }
 
@@ -45,38 +23,84 @@ interface Request {
 export interface Paging {
   /** Whether we count the pages ourselves, so that the end shows only by asking past it. */
   readonly counted: boolean;
-  readonly first?: Query;
-  next(position: Position): Request | undefined;
+  readonly first?: PageParameters;
+  next(position: Position, context: FetchContext): Request | undefined;
 }
 
-/** Keeps every page as one batch. Half a crawl would pass for a whole snapshot, so it ends whole or throws. */
-export async function crawl(context: FetchContext, options: PagingOptions, paging: Paging): Promise<void> {
-  const { path, maxPages = 10_000 } = options;
-  const query = typeof options.query === 'function' ? options.query(context) : options.query;
+/** Keeps every page for every parent as one batch. Half of them would pass for a snapshot, so it ends whole or throws. */
+export async function crawl(
+  context: FetchContext,
+  options: PagingOptions,
+  paging: Paging,
+): Promise<FetchResult<SinceCursor> | undefined> {
+  const { since } = options;
+  const parents = await parentsOf(options.each, [options.path], context);
+  const reader = new PageReader(context, options);
+  const step: Record<string, Mark> = {};
+
+  for (const [index, tags] of parents.entries()) {
+    const name = [since?.field, ...Object.values(tags ?? {})].map((part) => JSON.stringify(part)).join();
+    const before = (context.cursor as SinceCursor | undefined)?.[name];
+    const shared = since ? { [since.parameter]: valueToSend(since, before) } : {};
+    const marks = before === undefined ? [] : [before];
+    let first: Position | undefined;
+    for await (const page of pagesOf(context, options, paging, reader, { tags, shared })) {
+      first ??= page;
+      if (page.rows.length > 0 || (page.pages === 1 && page.hasArray)) await context.keep(page.response, { tags });
+      for (const mark of since ? marksIn(page.rows, since, page.response.url) : []) marks.push(mark);
+    }
+    if (since && first?.rows.length && marks.length === 0) {
+      throw new SourceError(`No record of ${first.response.url} has "${since.field}". Correct since.field.`);
+    }
+    const mark = first && greatest(marks, first.response.requestedAt);
+    if (mark !== undefined && mark !== before) step[name] = mark;
+    if (tags) context.progress(index + 1, parents.length);
+  }
+  return Object.keys(step).length > 0 ? { step } : undefined;
+}
+
+async function* pagesOf(
+  context: FetchContext,
+  options: PagingOptions,
+  paging: Paging,
+  reader: PageReader,
+  { tags, shared }: { tags: Tags | undefined; shared: PageParameters },
+): AsyncIterable<Position> {
+  const { maxPages = 10_000 } = options;
+  const path = filled(options.path, tags);
+  const requestWith = requestsOf(options, context, tags);
   const trail = new Trail();
-  let request: Request | undefined = { query: paging.first };
+  let request: Request | undefined = { parameters: paging.first };
   let records = 0;
   let total: number | undefined;
 
   for (let pages = 1; request; pages++) {
     // Some servers answer a page past the end with 404, and some with the last page again.
-    const mayBePastEnd = paging.counted && pages > 1;
-    const { response, body }: Page = await (request.url
-      ? getJson(context, request.url, {})
-      : getJson(context, path, { query: { ...query, ...request.query }, accept: mayBePastEnd ? [404] : [] }));
-    const rows: unknown[] = body === undefined ? [] : recordsIn(body, options.records, response);
-    total = totalIn(body, options.total, response, pages === 1) ?? total;
+    const mayBePastEnd = paging.counted && pages > 1 && !options.hasMore;
+    const asked = requestWith({ ...shared, ...request.parameters });
+    const page: Page = await (request.url
+      ? reader.read(request.url, { ...asked, query: undefined })
+      : reader.read(path, { ...asked, accept: mayBePastEnd ? [404] : [] }));
+    const { response, body, rows } = page;
+    total = totalIn(body, options.total, response, pages === 1 && page.hasArray) ?? total;
 
     if (mayBePastEnd && trail.endsShortWith(rows)) break;
     trail.addPage(rows, response);
-    if (rows.length > 0 || (pages === 1 && body !== undefined)) await context.keep(response);
     records += rows.length;
-    if (total) context.progress(Math.min(records, total), total);
+    const position: Position = { ...page, pages, records };
+    yield position;
+    if (total && !tags) context.progress(Math.min(records, total), total);
 
+    const hasMore = hasMoreIn(body, options.hasMore, response, rows.length > 0);
     const isCountedOut: boolean = paging.counted && (rows.length === 0 || (total !== undefined && records >= total));
-    request = isCountedOut ? undefined : paging.next({ response, body, pages, records });
+    request = isCountedOut || hasMore === false ? undefined : paging.next(position, context);
     // A feed that has run dry hands back the token that it was given.
-    if (request && !trail.addRequest(request) && rows.length === 0) break;
+    if (request && !trail.addRequest(request) && rows.length === 0) request = undefined;
+    if (hasMore && !request) {
+      throw new SourceError(
+        `${response.url} says that more records follow, but gives no way to ask for them. Check the paging options.`,
+      );
+    }
     if (pages > maxPages && (request || rows.length > 0)) {
       throw new SourceError(
         `${response.url} is past the limit of ${maxPages} pages. Ask for larger pages, or raise "maxPages".`,
@@ -90,19 +114,4 @@ export async function crawl(context: FetchContext, options: PagingOptions, pagin
         'Run again, in case it changed during the crawl.',
     );
   }
-}
-
-/** Parses within the request's check, so that a body that ends early is retried. A 204, 404 or null has no `body`. */
-async function getJson(context: FetchContext, path: string, options: RequestOptions): Promise<Page> {
-  let body: unknown;
-  const check = (response: SourceResponse): string | undefined => {
-    try {
-      body = response.status === 204 ? undefined : (response.json() ?? undefined);
-      return undefined;
-    } catch {
-      return 'it is not whole JSON';
-    }
-  };
-  const response = await context.get(path, { ...options, check });
-  return { response, body };
 }

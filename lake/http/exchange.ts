@@ -1,12 +1,17 @@
 import type { SourceResponse } from '../dataset/source.ts';
-import { codeOf, messageOf } from '../support/errors.ts';
+import { fingerprint } from '../support/hash.ts';
 import { isHttp } from './address.ts';
-import type { Credential } from './api-key.ts';
-import type { Failure } from './failure.ts';
+import type { SourceClock } from './clock.ts';
+import type { Credentials } from './credentials.ts';
+import { type Failure, failureOfNetwork } from './failure.ts';
 import type { Limits } from './limits.ts';
+import type { Route } from './proxy.ts';
 import { toResponse } from './response.ts';
 
 const REDIRECTS = [301, 302, 303, 307, 308];
+
+/** After a POST, these point to its result. The others say that the endpoint has moved, and it still needs the body. */
+const TO_THE_RESULT = [302, 303];
 
 /** Any other header may be a credential, so only these follow a redirect to another origin. */
 const PUBLIC_HEADERS = ['user-agent', 'accept', 'accept-language', 'if-none-match', 'if-modified-since'];
@@ -15,16 +20,20 @@ export interface Exchange {
   /** Without the key. */
   readonly url: URL;
   readonly headers: Headers;
-  readonly credential: Credential | undefined;
+  /** Makes it a POST. */
+  readonly body: string | undefined;
+  readonly credentials: Credentials;
+  readonly route: Route;
+  readonly clock: SourceClock;
   readonly limits: Limits;
   readonly signal: AbortSignal | undefined;
 }
 
 /** One attempt at a request: its redirects and its whole body, against the clock. Only a stopped run throws. */
 export async function exchange(request: Exchange): Promise<SourceResponse | Failure> {
-  const { url, credential, limits, signal } = request;
+  const { credentials, clock, limits, signal } = request;
   signal?.throwIfAborted();
-  const requestedAt = new Date();
+  const sentAt = Date.now();
   const controller = new AbortController();
   const stop = (): void => controller.abort();
   const timeOut = (what: string, milliseconds: number): NodeJS.Timeout =>
@@ -35,14 +44,17 @@ export async function exchange(request: Exchange): Promise<SourceResponse | Fail
   try {
     const answer = await follow(request, controller.signal, () => silence.refresh());
     if ('cause' in answer) return answer;
+    clock.learn(answer.headers, sentAt);
     const body = await readBody(answer, limits.bodyBytes, () => silence.refresh());
     if ('cause' in body) return body;
     const { status, headers } = answer;
-    const shown = { url: credential?.redact(url.href) ?? url.href, body: credential?.redactBody(body) ?? body };
-    return toResponse({ ...shown, status, headers, requestedAt });
+    const shown = { url: credentials.redact(nameOf(request)), body: credentials.redactBody(body) };
+    return toResponse({ ...shown, status, headers, requestedAt: clock.at(sentAt) });
   } catch (error) {
     signal?.throwIfAborted();
-    return controller.signal.aborted ? { cause: controller.signal.reason } : failureOfNetwork(error);
+    return controller.signal.aborted
+      ? { cause: controller.signal.reason }
+      : failureOfNetwork(error, request.route.proxy);
   } finally {
     clearTimeout(silence);
     clearTimeout(whole);
@@ -50,18 +62,34 @@ export async function exchange(request: Exchange): Promise<SourceResponse | Fail
   }
 }
 
+/** POSTs to one address differ only in their bodies, which may be long or private. */
+function nameOf({ url, body }: Exchange): string {
+  return body === undefined ? url.href : `${url.href}#post-${fingerprint(body).slice(0, 12)}`;
+}
+
 async function follow(request: Exchange, signal: AbortSignal, heard: () => void): Promise<Response | Failure> {
-  const { credential, limits } = request;
+  const { credentials, limits } = request;
   const remedy = "Check the source's URL.";
-  let url = new URL(request.url);
+  let [url, body] = [new URL(request.url), request.body];
   for (let redirects = 0; redirects <= limits.redirects; redirects++) {
     const atHome = url.origin === request.url.origin;
     const headers = new Headers([...request.headers].filter(([name]) => atHome || PUBLIC_HEADERS.includes(name)));
-    if (atHome) credential?.addTo(url, headers);
-    else if (credential && credential.redact(url.href) !== url.href) {
+    if (body !== request.body) headers.delete('content-type');
+    if (atHome) credentials.addTo(url, headers);
+    else if (credentials.redact(url.href) !== url.href) {
       return { cause: `redirected to ${url.origin}, with the API key in the address`, remedy };
+    } else if (body !== undefined) {
+      const cause = `redirected a POST to ${url.origin}, and a body is not sent to another origin`;
+      return { cause, remedy: 'If the source has moved there, change its URL.' };
     }
-    const response = await fetch(url, { headers, signal, redirect: 'manual' });
+    const method = body === undefined ? 'GET' : 'POST';
+    const response = await request.route.fetch(url, {
+      method,
+      headers: [...headers],
+      body,
+      signal,
+      redirect: 'manual',
+    });
     heard();
     const location = response.headers.get('location');
     if (!REDIRECTS.includes(response.status) || location === null) return response;
@@ -70,8 +98,9 @@ async function follow(request: Exchange, signal: AbortSignal, heard: () => void)
     if (!next || !isHttp(next) || next.username || (url.protocol === 'https:' && next.protocol === 'http:')) {
       return { cause: 'redirected to an address that is not safe to follow', remedy };
     }
-    credential?.removeFrom(next);
+    credentials.removeFrom(next);
     url = next;
+    if (TO_THE_RESULT.includes(response.status)) body = undefined;
   }
   return { cause: `redirected more than ${limits.redirects} times`, remedy };
 }
@@ -94,20 +123,4 @@ async function readBody(response: Response, limit: number, heard: () => void): P
     cause: `sent more than the limit of ${+(limit / 2 ** 20).toFixed(2)} MiB for one response`,
     remedy: 'Ask for smaller pages, or save the file and use "lakesmith import".',
   };
-}
-
-/** fetch says only "fetch failed" or "terminated", and keeps the reason in `cause`. */
-function failureOfNetwork(error: unknown): Failure {
-  const reason = (error as Error).cause ?? error;
-  const code = codeOf(reason) ?? '';
-  const detail = messageOf(reason).trim() || code;
-  if (/CERT|SIGNATURE/.test(code)) {
-    const remedy = "Check the source's URL. Behind a proxy, name its certificate in NODE_EXTRA_CA_CERTS.";
-    return { cause: `has a certificate that is not trusted (${detail})`, remedy };
-  }
-  if (code.startsWith('Z_')) return { cause: `sent a body that does not decompress (${detail})` };
-  if (/ECONNRESET|EPIPE|SOCKET|LENGTH_MISMATCH/.test(code)) {
-    return { cause: `closed the connection before its answer was whole (${detail})` };
-  }
-  return { cause: `could not be reached (${detail})` };
 }

@@ -1,8 +1,10 @@
 import { STATUS_CODES } from 'node:http';
 import type { SourceResponse } from '../dataset/source.ts';
+import { codeOf, messageOf } from '../support/errors.ts';
+import { shorten } from '../support/stated-error.ts';
 import { isHtml } from './response.ts';
 
-const REASON_LENGTH = 240;
+const PROXY_REMEDY = 'Give HTTPS_PROXY as http://user:password@host:port, or list the source in NO_PROXY.';
 
 /** Why one attempt failed. The client turns the last of these into the error that users see. */
 export interface Failure {
@@ -39,7 +41,8 @@ function retryAfterMs(headers: Headers): number | undefined {
 }
 
 function remedyFor(status: number): string {
-  if (status === 401 || status === 403) return "Check the source's API key and headers.";
+  if (status === 401 || status === 403) return "Check the source's credentials and headers.";
+  if (status === 407) return PROXY_REMEDY;
   if (status === 404 || status === 410) return "Check the source's URL and path.";
   return "Check the request against the source's documentation.";
 }
@@ -51,16 +54,31 @@ function explanationIn(response: SourceResponse): { reason?: string; correlation
   if (/^[<[]|[\0\ufffd]/.test(text)) return {};
   if (!text.startsWith('{')) return { reason: text };
   try {
-    const { detail, title, message, error, correlationId } = JSON.parse(text);
-    const reason = [detail, message, error?.message, error, title].find((value) => value && typeof value === 'string');
+    const { detail, title, message, error, errors, error_description: described, correlationId } = JSON.parse(text);
+    const reasons = [detail, message, described, error?.message, error, errors?.[0]?.message, title];
+    const reason = reasons.find((value) => value && typeof value === 'string');
     return { reason, correlationId: typeof correlationId === 'string' ? correlationId : undefined };
   } catch {
     return {};
   }
 }
 
-/** One line, without the control characters that could drive a terminal or forge a log entry. */
-function shorten(text: string): string {
-  const line = text.replace(/[\s\p{C}]+/gu, ' ').trim();
-  return line.length > REASON_LENGTH ? `${line.slice(0, REASON_LENGTH)}…` : line;
+/** fetch says only "fetch failed" or "terminated", and keeps the reason in `cause`. */
+export function failureOfNetwork(error: unknown, proxy: string | undefined): Failure {
+  let reason = error;
+  while ((reason as Error).cause) reason = (reason as Error).cause;
+  const code = codeOf(reason) ?? '';
+  const detail = messageOf(reason).trim() || code;
+  if (/CERT|SIGNATURE/.test(code)) {
+    const remedy = "Check the source's URL. Behind a proxy, name its certificate in NODE_EXTRA_CA_CERTS.";
+    return { cause: `has a certificate that is not trusted (${detail})`, remedy };
+  }
+  if (/^Proxy response \(40[37]\)/.test(detail)) {
+    return { cause: `was refused by the proxy (${detail})`, remedy: PROXY_REMEDY };
+  }
+  if (code.startsWith('Z_')) return { cause: `sent a body that does not decompress (${detail})` };
+  if (/ECONNRESET|EPIPE|SOCKET|LENGTH_MISMATCH/.test(code)) {
+    return { cause: `closed the connection before its answer was whole (${detail})` };
+  }
+  return { cause: `could not be reached (${detail})${proxy ? `, with ${proxy} set` : ''}` };
 }

@@ -1,14 +1,6 @@
 import type { SourceResponse } from '../dataset/source.ts';
 import { SourceError } from '../support/errors.ts';
 
-export function recordsIn(body: unknown, path: string | undefined, { url }: SourceResponse): unknown[] {
-  const rows = path ? valueAt(body, path) : body;
-  if (Array.isArray(rows)) return rows;
-  throw new SourceError(
-    `${url} has no array ${path ? `at "${path}"` : 'at its top level'}. Set "records" to where a page holds its records.`,
-  );
-}
-
 export function totalIn(
   body: unknown,
   path: string | undefined,
@@ -19,6 +11,19 @@ export function totalIn(
   const total = String(valueAt(body, path));
   if (/^\d+$/.test(total)) return Number(total);
   if (required) throw new SourceError(`${url} has no count at "${path}". Correct "total", or leave it out.`);
+  return undefined;
+}
+
+export function hasMoreIn(
+  body: unknown,
+  path: string | undefined,
+  { url }: SourceResponse,
+  required: boolean,
+): boolean | undefined {
+  if (path === undefined) return undefined;
+  const value = valueAt(body, path);
+  if (typeof value === 'boolean') return value;
+  if (required) throw new SourceError(`${url} has no true or false at "${path}". Correct "hasMore", or leave it out.`);
   return undefined;
 }
 

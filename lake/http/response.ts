@@ -29,3 +29,12 @@ function decode(bytes: Uint8Array): string {
   const mark = ((bytes[0] ?? 0) << 8) | (bytes[1] ?? 0);
   return new TextDecoder(mark === 0xfffe ? 'utf-16le' : mark === 0xfeff ? 'utf-16be' : 'utf-8').decode(bytes);
 }
+
+/** The body, or `undefined` if it is not whole JSON. */
+export function jsonIn(response: SourceResponse): unknown {
+  try {
+    return response.json();
+  } catch {
+    return undefined;
+  }
+}

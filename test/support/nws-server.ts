@@ -58,6 +58,9 @@ export interface NwsOptions {
   keptDays?: number;
   /** `end` is reported to be exclusive, but that is not documented. */
   inclusiveEnd?: boolean;
+  /** The most rows that it sends, whatever was asked. @default 500 */
+  cap?: number;
+  now?: () => number;
 }
 
 const problem = (status: number, title: string): Reply => ({
@@ -72,6 +75,8 @@ export async function startNwsServer({
   stations = [],
   keptDays = 7,
   inclusiveEnd,
+  cap = CAP,
+  now = () => Date.now(),
 }: NwsOptions = {}) {
   const byStation = new Map(stations.map((id) => [id, new Map<number, Observation>()]));
 
@@ -97,12 +102,12 @@ export async function startNwsServer({
     if (Object.keys(unknown).length > 0 || !isTime(start) || !isTime(end) || !(+limit >= 1 && +limit <= CAP)) {
       return problem(400, 'Bad Request');
     }
-    const from = Math.max(Date.now() - keptDays * DAY, start ? epoch(start) : -Infinity);
+    const from = Math.max(now() - keptDays * DAY, start ? epoch(start) : -Infinity);
     const to = Math.min(end ? epoch(end) + (inclusiveEnd ? 1 : 0) : Infinity, cursor ? +atob(cursor) : Infinity);
     const rows = [...(byStation.get(id) ?? [])]
       .filter(([time]) => time >= from && time < to)
       .sort(([a], [b]) => b - a)
-      .slice(0, +limit);
+      .slice(0, Math.min(+limit, cap));
     const last = rows.at(-1);
     const pagination = last && { next: `${url.origin}${url.pathname}?cursor=${btoa(String(last[0]))}` };
     return {
@@ -112,5 +117,5 @@ export async function startNwsServer({
   }
 
   put(observations);
-  return { ...(await startStandIn(answer)), put };
+  return { ...(await startStandIn(answer, now)), put };
 }

@@ -61,7 +61,7 @@ export interface Injection {
 export type StandIn = Awaited<ReturnType<typeof startStandIn>>;
 
 /** An HTTP server on a free loopback port, with a log of requests and faults on demand. Close it when done. */
-export async function startStandIn(handler: Handler) {
+export async function startStandIn(handler: Handler, now = () => Date.now()) {
   const requests: Request[] = [];
   let injected: (Required<Injection> & { fault: Fault })[] = [];
 
@@ -77,6 +77,8 @@ export async function startStandIn(handler: Handler) {
     const normal = await handler(request);
     const reply = due ? due.fault(normal, request) : normal;
     request.status = reply.status ?? 200;
+    // Node's own Date header would ignore a test's clock.
+    outgoing.setHeader('date', new Date(now()).toUTCString());
     send(reply, outgoing);
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));

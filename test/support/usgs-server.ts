@@ -78,7 +78,7 @@ export interface UsgsOptions {
 
 /** A stand-in for the USGS event service, quirks included. `url` is the value for LAKESMITH_EARTHQUAKES_URL. */
 export async function startUsgsServer(options: UsgsOptions = {}) {
-  const { cap = 20_000, widestDays = Number.POSITIVE_INFINITY, now = Date.now } = options;
+  const { cap = 20_000, widestDays = Number.POSITIVE_INFINITY, now = () => Date.now() } = options;
   // A deletion may show no time, but is still found under the time that the event had.
   const catalogue = new Map<string, { time: number; feature: Feature }>();
 
@@ -136,7 +136,7 @@ export async function startUsgsServer(options: UsgsOptions = {}) {
   }
 
   put(options.events ?? []);
-  const server = await startStandIn(answer);
+  const server = await startStandIn(answer, now);
   return { ...server, url: server.url + BASE_PATH, put, revise, remove, catalogue };
 }
 

@@ -147,6 +147,35 @@ describe('a run without dates', () => {
   });
 });
 
+describe('a wrong clock', () => {
+  /** Sixty events, each known from the hour in which it happens. */
+  async function overSixtyHours(runAt: (w: Awaited<ReturnType<typeof world>>, hour: number) => Promise<unknown>) {
+    const w = await world();
+    for (let hour = 0; hour < 60; hour++) {
+      w.now += HOUR;
+      w.usgs.put([syntheticFeature({ id: `at${hour}`, time: w.now - 2 * MINUTE })]);
+      if (hour % 12 === 11) await runAt(w, hour);
+    }
+    return w;
+  }
+
+  it.each([9 * HOUR, -9 * HOUR, 20 * DAY])('that is %i ms fast for one run loses nothing', async (ahead) => {
+    const w = await overSixtyHours((w, hour) => w.run(hour === 23 ? { now: new Date(w.now + ahead) } : {}));
+    expect([w.lake.size, w.cursor!.caughtUpTo]).toEqual([60, Math.ceil(w.now / 1000)]);
+  });
+
+  it.each([9 * HOUR, 400 * DAY])('that left an unchecked cursor %i ms ahead is made up for, once', async (ahead) => {
+    const w = await overSixtyHours(async (w, hour) => {
+      await w.run();
+      const time = Math.ceil((w.now + ahead) / 1000);
+      if (hour === 23) w.cursor = { earliest: w.cursor!.earliest, currentAsOf: time, caughtUpTo: time };
+    });
+    w.now += 3 * HOUR;
+    await w.run();
+    expect([w.lake.size, (await w.run())[0]!.features]).toEqual([60, []]);
+  });
+});
+
 describe('a backfill', () => {
   const year = between('2020-01-01', '2021-01-01');
 
@@ -307,6 +336,22 @@ describe('a source in trouble', () => {
     await expect(w.run()).rejects.toThrow('5 matching events exceeds');
   });
 
+  it.each([
+    [
+      'over the cap',
+      { status: 400, error: '31000 matching events exceeds search limit of 20000' },
+      [],
+      '31000 matching',
+    ],
+    ['of another kind', { status: 500, error: 'No database' }, [], 'No database'],
+    ['after some events', { status: 500 }, syntheticFeatures(99, START - DAY, START), 'states an error: "500"'],
+  ])('moves no cursor for a 200 that states an error %s', async (_, metadata, features, reason) => {
+    const w = await world({ events });
+    w.usgs.inject(() => ({ body: { type: 'FeatureCollection', metadata, features } }), always);
+    await expect(w.run()).rejects.toThrow(reason);
+    expect([w.cursor, w.lake.size]).toEqual([undefined, 0]);
+  });
+
   it('keeps nothing of a 204, and still moves the cursor', async () => {
     const w = await world({ noContent: true });
     expect((await w.run())[0]!.kept).toEqual([]);
@@ -351,6 +396,13 @@ it('ends up with the latest of every event, however runs and backfills overlap, 
 });
 
 describeWithRealData("USGS's real responses", () => {
+  it('that state an error in a 200 move no cursor', async () => {
+    const w = await world();
+    w.usgs.inject(() => ({ body: readFileSync(realFile('cases/usgs-error-in-200.json')) }), always);
+    await expect(w.run()).rejects.toThrow('answered 200, but it states an error: "31000 matching events');
+    expect(w.cursor).toBeUndefined();
+  });
+
   it.each(['2013-08_all_week', '2021-11_fdsn_empty', '2022-05_fdsn_south-america_null-place'])(
     '%s is whole',
     async (name) => {

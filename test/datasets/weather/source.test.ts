@@ -65,7 +65,35 @@ describe('fetching observations', () => {
   it.each([false, true])('pages past the cap of 500, where end is inclusive: %s', async (inclusiveEnd) => {
     const { fetch } = await fetcher(['KAAA'], { observations: recent('KAAA', 100, 5), inclusiveEnd });
     const { kept, requests, warnings } = await fetch();
-    expect([kept.size, requests, warnings]).toEqual([1200, 3, []]);
+    expect([kept.size, requests, warnings]).toEqual([1200, 4, []]);
+  });
+
+  it.each([false, true])(
+    'does not take a short page for the last, where end is inclusive: %s',
+    async (inclusiveEnd) => {
+      const { fetch } = await fetcher(['KAAA'], { observations: recent('KAAA', 50, 6), cap: 200, inclusiveEnd });
+      const { kept, warnings } = await fetch();
+      expect([kept.size, warnings]).toEqual([500, []]);
+    },
+  );
+
+  it('ends at a page whose rows are null', async () => {
+    const { nws, fetch } = await fetcher(['KAAA'], { observations: recent('KAAA', 3) });
+    nws.inject(faults.status(200, {}, { type: 'FeatureCollection', features: null }), { after: 1, ...always });
+    const { kept, failure } = await fetch();
+    expect([kept.size, failure]).toEqual([3, undefined]);
+  });
+
+  it('replaces a reading that a fast clock dated in the future, and sweeps daily again', async () => {
+    const { nws, fetch } = await fetcher(['KAAA'], { observations: recent('KAAA', 100) });
+    await fetch({ now: new Date(hoursAgo(-5000)) });
+    const sizes = [];
+    for (const hours of [1, 1, 24]) {
+      letHoursPass(hours);
+      nws.put(recent('KAAA', hours));
+      sizes.push((await fetch()).kept.size);
+    }
+    expect(sizes).toEqual([101, 8, 126]);
   });
 
   it('stops, and says so, when a full page makes no progress', async () => {
@@ -87,7 +115,7 @@ describe('fetching observations', () => {
       runs.push(await fetch());
     }
     expect(runs[0]!.kept).toContain(hoursLate.id);
-    expect(runs.map(({ requests }) => requests)).toEqual(Array(25).fill(1));
+    expect(runs.map(({ requests }) => requests)).toEqual([...Array(23).fill(1), 2, 1]);
     expect(runs.flatMap(({ kept }, n) => (kept.size > 9 ? n + 1 : []))).toEqual([24]);
     expect(runs[23]!.kept).toContain(daysLate.id);
   });
@@ -129,12 +157,13 @@ describe('fetching observations', () => {
     ['403', faults.status(403)],
     ['500', faults.status(500)],
     ['half of a page', faults.short],
+    ['an error with no rows', faults.status(200, {}, { ...observationPage([]), status: 500, detail: 'Upstream' })],
     ['a page of something else', faults.status(200, {}, observationPage([{ properties: { mag: 1 } }]))],
   ])('asks again after %s', async (_, fault) => {
     const { nws, fetch } = await fetcher(['KAAA'], { observations: recent('KAAA', 3) });
     nws.inject(fault);
     const { kept, requests, failure } = await fetch();
-    expect([kept.size, requests, failure]).toEqual([3, 2, undefined]);
+    expect([kept.size, requests, failure]).toEqual([3, 3, undefined]);
   });
 
   it('reads a station again in full when it failed between two pages', async () => {
@@ -176,6 +205,14 @@ describe('fetching observations', () => {
 describe('running weather', () => {
   it.each([[[]], ['KAAA'], [['KAAA/../x']], [[7]]])('refuses the stations %j', (stations: any) => {
     expect(() => weather({ stations })).toThrow('must be a list of NWS station ids');
+  });
+
+  it('gives NWS its contact, and refuses one that no header can hold', async () => {
+    const { nws } = await fetcher(['KAAA'], { stations: ['KAAA'] });
+    await createClient({ ...weather({ contact: 'ops@example.org' }).source, url: nws.url }).get('stations/KAAA');
+    expect(nws.requests[0]!.headers['user-agent']).toBe('Lakesmith (ops@example.org)');
+    expect(() => weather({ contact: 'a\nb' })).toThrow('must be an email or web address');
+    expect(() => weather({ station: 'KAAA' } as any)).toThrow('has no setting "station"');
   });
 
   it('reads 0425W every hour by default, takes in a correction, and otherwise writes no gold data', async () => {

@@ -1,0 +1,63 @@
+import { type FetchContext, pagedByNextLink } from 'lakesmith';
+import { expect, it, onTestFinished } from 'vitest';
+import { fetchSlice } from '../../../functions/bronze/fetch.ts';
+import { localExecution, newRun } from '../../../functions/ledger/run.ts';
+import { docks, serve } from '../../support/docks.ts';
+import { testLake } from '../../support/lake.ts';
+import { startStandIn } from '../../support/stand-in.ts';
+
+const HOUR = 3_600_000;
+
+function slice(source: object, silver?: object) {
+  const dataset = docks({ source, silver });
+  return testLake(dataset).use((lake) =>
+    fetchSlice(lake, dataset, newRun('bikes', 'fetch', localExecution()), undefined),
+  );
+}
+
+it.each([
+  [-9, 2, 'is 9 hours ahead of'],
+  [9, 2, 'is 9 hours behind'],
+  [0, 1, undefined],
+])("dates the capture and the cursor by the source's clock, %i hours from ours", async (hours, requests, warning) => {
+  const now = () => Date.now() + hours * HOUR;
+  const server = await startStandIn(() => ({ body: [] }), now);
+  onTestFinished(server.close);
+  const began = now();
+  const { files, cursor, warnings } = await slice({
+    url: server.url,
+    async fetch({ now, get, keep }: FetchContext) {
+      const until = now.toISOString();
+      // A source that swallows errors must not swallow the fresh start.
+      await get('docks', { query: { until } }).then(keep, () => {});
+      return { step: until };
+    },
+  });
+  for (const time of [files[0]!.capturedAt, cursor as string]) {
+    expect(Date.parse(time)).toBeLessThanOrEqual(now());
+    expect(Date.parse(time)).toBeGreaterThan(began - 30_000);
+  }
+  expect([files.length, server.requests.length]).toEqual([1, requests]);
+  expect(warnings).toEqual(warning ? [expect.stringContaining(warning)] : []);
+});
+
+it.each<[(context: FetchContext) => unknown, string]>([
+  [() => ({ cursor: 1 }), 'has no option "cursor". Choose from step, more, failure'],
+  [async ({ get, keep }) => keep(await get(''), { tag: {} } as any), 'keep() has no option "tag"'],
+  [async ({ get, keep }) => keep(await get('')), 'has no records, and it states an error: "Quota"'],
+])('refuses a mistake in a fetch of its own, or a kept error (%#)', async (fetch, message) => {
+  const { url } = await serve(() => ({ body: { results: [], errors: [{ message: 'Quota' }] } }));
+  await expect(slice({ url, fetch })).rejects.toThrow(message);
+});
+
+it('refuses to fill a snapshot table with only what is new', async () => {
+  const fetch = pagedByNextLink({ path: '', since: { parameter: 'since', field: 'at' } });
+  const { url } = await serve(() => ({ body: [] }));
+  await expect(slice({ url, fetch }, { merge: { mode: 'snapshot' } })).rejects.toThrow('Leave "since" out');
+  await expect(slice({ url, fetch }, { merge: { mode: 'upsert' } })).resolves.toBeDefined();
+});
+
+it('never shows a client secret that was written in the config', () => {
+  const oauth2 = { tokenUrl: 'token', clientId: 'me', clientSecret: 'sesame' };
+  expect(() => docks({ source: { url: '', fetch() {}, oauth2 } })).toThrow(/^(?!.*sesame).*clientSecret/);
+});
