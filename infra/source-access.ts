@@ -2,15 +2,16 @@ import { Stack } from 'aws-cdk-lib';
 import { PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import type { Dataset } from '../lake/dataset/dataset.ts';
-import type { ApiKey } from '../lake/dataset/source.ts';
+import type { Secret } from '../lake/dataset/source.ts';
 import { DatasetError } from '../lake/support/errors.ts';
 
 /** Lets the bronze function reach what a dataset's source needs. */
 export function grantSource(bronze: IFunction, { name, source }: Dataset): void {
-  if (source.apiKey) grantApiKey(bronze, name, source.apiKey);
+  if (source.apiKey) grantSecret(bronze, name, 'apiKey', source.apiKey);
+  if (source.oauth2) grantSecret(bronze, name, 'oauth2.clientSecret', source.oauth2.clientSecret);
 }
 
-function grantApiKey(bronze: IFunction, dataset: string, { env, secret, parameter }: ApiKey): void {
+function grantSecret(bronze: IFunction, dataset: string, setting: string, { env, secret, parameter }: Secret): void {
   const allow = (action: string, resource: string): void =>
     bronze.addToRolePolicy(new PolicyStatement({ actions: [action], resources: [resource] }));
   const arn = (service: string, resource: string): string => Stack.of(bronze).formatArn({ service, resource });
@@ -21,8 +22,8 @@ function grantApiKey(bronze: IFunction, dataset: string, { env, secret, paramete
     allow('ssm:GetParameter', isArn(parameter) ? parameter : arn('ssm', `parameter/${parameter.replace(/^\//, '')}`));
   if (secret || parameter) return;
   throw new DatasetError(
-    `Dataset ${dataset} takes its API key from ${env}, which would put it in the template. ` +
-      'Store the key in Secrets Manager or Parameter Store, and name it in apiKey.secret or apiKey.parameter.',
+    `Dataset ${dataset} takes its ${setting} from ${env}, which would put it in the template. ` +
+      `Store it in Secrets Manager or Parameter Store, and name it in ${setting}.secret or ${setting}.parameter.`,
   );
 }
 
