@@ -68,7 +68,14 @@ export default defineConfig({
       },
       ...HEAVY_SUITES.map((name) => ({
         extends: true as const,
-        test: { name, include: [`test/${name}/**/*.test.ts`], fileParallelism: false },
+        test: {
+          name,
+          include: [`test/${name}/**/*.test.ts`],
+          // Each file of the cloud suite has an emulator of its own, and mostly waits for it.
+          fileParallelism: name === 'cloud',
+          // The others run programs from the temporary folder, which memory may not allow.
+          env: name === 'faults' ? temporaryFolderInMemory() : {},
+        },
       })),
     ],
   },
