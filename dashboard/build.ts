@@ -2,8 +2,9 @@ import { existsSync } from 'node:fs';
 import { mkdir, readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
-import { FOR_THE_BROWSER, PARTS_MODULE } from './compile.ts';
+import { FOR_THE_BROWSER } from './compile.ts';
 import { countryCentres } from './country-centres.ts';
+import { PARTS_MODULE } from './page-script.ts';
 
 const PARTS = 'dashboard/browser/index.ts';
 

@@ -2,9 +2,7 @@ import { resolve } from 'node:path';
 import { type BuildFailure, type BuildOptions, buildSync, type Message } from 'esbuild';
 import { assetPath } from '../lake/assets.ts';
 import { DatasetError } from '../lake/support/errors.ts';
-
-/** The built file behind `lakesmith/dashboard`. The parts are bundled once, and it hands them on from their global. */
-export const PARTS_MODULE = 'dashboard-parts.js';
+import { PARTS_MODULE } from './page-script.ts';
 
 export const FOR_THE_BROWSER = {
   bundle: true,

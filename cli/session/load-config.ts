@@ -1,9 +1,10 @@
 import { dirname } from 'node:path';
+import { PARTS_MODULE, pageToCompile } from '../../dashboard/page-script.ts';
 import * as builtIn from '../../datasets/index.ts';
 import * as api from '../../index.ts';
+import { assetPath } from '../../lake/assets.ts';
 import { type Config, defineConfig } from '../../lake/config.ts';
 import { configOf, findConfigFile } from '../../lake/config-file.ts';
-import { pageToCompile } from '../../lake/dataset/dashboard-page.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { DatasetError, isExplained, messageOf } from '../../lake/support/errors.ts';
 
@@ -14,7 +15,10 @@ export async function loadConfig(given?: string): Promise<Config> {
 
   const { createJiti } = await import('jiti');
   // The config gets the Lakesmith that is running, whether or not one is installed beside it.
-  const jiti = createJiti(file, { virtualModules: { lakesmith: api, 'lakesmith/datasets': builtIn } });
+  const jiti = createJiti(file, {
+    virtualModules: { lakesmith: api, 'lakesmith/datasets': builtIn },
+    alias: { 'lakesmith/dashboard': assetPath(PARTS_MODULE) },
+  });
   const config = await jiti.import<Config | undefined>(file, { default: true }).catch((error: unknown) => {
     throw isExplained(error)
       ? error

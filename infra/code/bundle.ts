@@ -3,11 +3,11 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
-import { compilePage, PARTS_MODULE } from '../../dashboard/compile.ts';
+import { compilePage } from '../../dashboard/compile.ts';
+import { compiledName, PARTS_MODULE, pageToCompile } from '../../dashboard/page-script.ts';
 import { assetPath } from '../../lake/assets.ts';
 import type { Config } from '../../lake/config.ts';
 import { configOf, findConfigFile } from '../../lake/config-file.ts';
-import { compiledName, pageToCompile } from '../../lake/dataset/dashboard-page.ts';
 import { DatasetError, isExplained, messageOf } from '../../lake/support/errors.ts';
 
 const BUILT_IN_CONFIG = `
