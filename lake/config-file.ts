@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { type Config, defineConfig } from './config.ts';
+import { startingAt } from './dataset/dropped.ts';
 import { DatasetError, UsageError } from './support/errors.ts';
 
 export const CONFIG_FILE = 'lakesmith.config.ts';
@@ -17,8 +18,15 @@ export function findConfigFile(given: string | undefined, setting: string): stri
   throw new UsageError(`${setting} is "${given}". It must be a file, and ${resolve(given)} does not exist.`);
 }
 
-/** Checks what a config file exports, since nothing obliges it to have called `defineConfig`. */
+/** Checks what a config file exports, since nothing obliges it to have called `defineConfig`. Its folders start at the file. */
 export function configOf(file: string, exported: Config | undefined): Config {
-  if (Array.isArray(exported?.datasets)) return defineConfig(exported);
-  throw new DatasetError(`${file} must end with: export default defineConfig({ datasets: [...] }).`);
+  if (!Array.isArray(exported?.datasets)) {
+    throw new DatasetError(`${file} must end with: export default defineConfig({ datasets: [...] }).`);
+  }
+  const config = defineConfig(exported);
+  const datasets = config.datasets.map((dataset) => ({
+    ...dataset,
+    source: startingAt(dirname(file), dataset.source),
+  }));
+  return { ...config, datasets };
 }

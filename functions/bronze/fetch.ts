@@ -1,16 +1,21 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { droppedOptionsOf } from '../../lake/dataset/dropped.ts';
 import { checkOptions, KEEP, RESULT } from '../../lake/dataset/shape-source.ts';
-import type { FetchContext, FetchResult, PagedFetch, SourceResponse } from '../../lake/dataset/source.ts';
-import { type Client, createClient } from '../../lake/http/client.ts';
+import type { FetchContext, FetchResult, KeepOptions, PagedFetch, SourceResponse } from '../../lake/dataset/source.ts';
+import { addressInUse } from '../../lake/http/address.ts';
+import { createClient } from '../../lake/http/client.ts';
 import { TOLERANCE_MS } from '../../lake/http/clock.ts';
 import { jsonIn } from '../../lake/http/response.ts';
 import { sleep } from '../../lake/http/sleep.ts';
+import { onSourceTime, type Timed } from '../../lake/http/source-time.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { DatasetError, SourceUnavailableError } from '../../lake/support/errors.ts';
-import { sha256 } from '../../lake/support/hash.ts';
+import { sha256, sha256OfFile } from '../../lake/support/hash.ts';
 import { errorInPlaceOfRecords } from '../../lake/support/stated-error.ts';
 import type { LandedFile, Manifest } from '../ledger/manifest.ts';
 import type { Run } from '../ledger/run.ts';
+import { collect } from './dropped/collect.ts';
+import type { Arrival } from './dropped/inbox.ts';
 import { land } from './land.ts';
 
 /** A slice starts no new work after this, which leaves a 900 s Lambda time for the last request's retries. */
@@ -21,69 +26,80 @@ const LARGEST_ERROR_BYTES = 65_536;
 
 export type Fetched = Pick<Manifest, 'files' | 'cursor' | 'more' | 'failure' | 'warnings'>;
 
-type Timed = Pick<FetchContext, 'now' | 'get'>;
+/** What a fetch and a collection of dropped files both work with. */
+type Basics = Omit<FetchContext, keyof Timed | 'keep'>;
 
 /** Calls the dataset's source for one slice, and lands what it keeps. */
 export async function fetchSlice(lake: Lake, dataset: Dataset, run: Run, cursor: unknown): Promise<Fetched> {
-  refusePartialSnapshots(dataset);
-  const url = process.env[`LAKESMITH_${dataset.name.toUpperCase()}_URL`] || dataset.source.url;
-  const client = createClient({ ...dataset.source, url }, { signal: lake.signal });
+  const { name, source } = dataset;
+  const url = addressInUse(dataset);
   const began = Date.now();
-  const label = `${dataset.name}: fetching`;
+  const label = `${name}: fetching`;
   lake.reporter.progress(label);
 
-  return onSourceTime(client, began, async (timed) => {
+  const batchOf = async (fetch: (basics: Basics, files: LandedFile[]) => Promise<unknown>): Promise<Fetched> => {
     const files: LandedFile[] = [];
     const warnings: string[] = [];
-    const rest: Omit<FetchContext, keyof Timed> = {
+    const basics: Basics = {
       cursor,
       range: run.from ? { from: new Date(run.from), to: run.to ? new Date(run.to) : undefined } : undefined,
-      async keep(response, options = {}): Promise<void> {
-        // `responses.map(keep)` passes an index.
-        if (typeof options !== 'number') checkOptions('keep()', KEEP, options);
-        refuseErrorPage(response);
-        const { url: origin, body, requestedAt } = response;
-        const file = { origin, capturedAt: requestedAt.toISOString(), bytes: body.length, sha256: sha256(body) };
-        files.push(await land(lake, dataset.name, body, { ...file, tags: options.tags }));
-      },
       outOfTime: () => Date.now() - began > SLICE_MS,
       sleep: (milliseconds) => sleep(milliseconds, lake.signal),
       warn: (message) => void warnings.push(message),
       progress: (done, total) => lake.reporter.progress(label, done, total),
     };
-    const { step, more, failure } = checked(dataset, await dataset.source.fetch(Object.assign(timed, rest)));
-    if (client.clock.warning) warnings.unshift(client.clock.warning);
+    const { step, more, failure } = checked(dataset, await fetch(basics, files));
     return { files, cursor: step, more, failure, warnings };
-  });
+  };
+
+  const options = droppedOptionsOf(source);
+  if (options) {
+    return batchOf((basics, files) => {
+      const keepFile = async (file: Arrival, path: string): Promise<void> =>
+        void files.push(await landArrival(lake, name, file, path, basics.warn));
+      return collect(lake, dataset, { ...basics, location: url, options, keepFile });
+    });
+  }
+
+  refusePartialSnapshots(dataset);
+  const client = createClient({ ...source, url }, { signal: lake.signal });
+  const fetched = await onSourceTime(client, began, (timed) =>
+    batchOf((basics, files) => {
+      const keep: FetchContext['keep'] = async (...kept) => void files.push(await landResponse(lake, name, ...kept));
+      return source.fetch(Object.assign(timed, basics, { keep }));
+    }),
+  );
+  const { warning } = client.clock;
+  return warning ? { ...fetched, warnings: [warning, ...(fetched.warnings ?? [])] } : fetched;
 }
 
-/**
- * Only an answer shows the source's time, and by then a fetch may have planned its requests and its cursor on a wrong
- * `now`. Such a fetch is broken off, and made once more.
- */
-async function onSourceTime(client: Client, began: number, work: (timed: Timed) => Promise<Fetched>): Promise<Fetched> {
-  const { clock } = client;
-  let told: Date | undefined;
-  const wasMisled = (): boolean => told !== undefined && Math.abs(+told - +clock.at(began)) > TOLERANCE_MS;
-  const breakOffIfMisled = (): void => {
-    if (wasMisled()) throw new Error("The fetch starts again, on the source's clock.");
-  };
-  try {
-    const fetched = await work({
-      get now(): Date {
-        told ??= clock.at(began);
-        return told;
-      },
-      async get(path, options): Promise<SourceResponse> {
-        breakOffIfMisled();
-        return client.get(path, options).finally(breakOffIfMisled);
-      },
-    });
-    if (!wasMisled()) return fetched;
-  } catch (error) {
-    if (!wasMisled()) throw error;
-  }
-  return work({ now: clock.at(began), get: client.get });
+function landResponse(
+  lake: Lake,
+  dataset: string,
+  response: SourceResponse,
+  options: KeepOptions = {},
+): Promise<LandedFile> {
+  // `responses.map(keep)` passes an index.
+  if (typeof options !== 'number') checkOptions('keep()', KEEP, options);
+  refuseErrorPage(response);
+  const { url: origin, body, requestedAt } = response;
+  const file = { origin, capturedAt: requestedAt.toISOString(), bytes: body.length, sha256: sha256(body) };
+  return land(lake, dataset, body, { ...file, tags: options.tags });
+}
+
+async function landArrival(
+  lake: Lake,
+  dataset: string,
+  { name, bytes, modified }: Arrival,
+  path: string,
+  warn: Basics['warn'],
+): Promise<LandedFile> {
+  // A capture from the future would outrank every later one.
+  const isAhead = +modified > Date.now() + TOLERANCE_MS;
+  if (isAhead)
+    warn(`${name} is dated in the future, so it was captured as of now. Check its writer's clock, and this one.`);
+  const capturedAt = (isAhead ? new Date() : modified).toISOString();
+  return land(lake, dataset, { file: path }, { origin: name, capturedAt, bytes, sha256: await sha256OfFile(path) });
 }
 
 function checked({ name }: Dataset, result: unknown): FetchResult {

@@ -1,6 +1,11 @@
 import type { RequestOptions } from '../dataset/source.ts';
 import { SourceError, UsageError } from '../support/errors.ts';
 
+/** The source's URL or folder, unless the environment replaces it. */
+export function addressInUse({ name, source }: { name: string; source: { url: string } }): string {
+  return process.env[`LAKESMITH_${name.toUpperCase()}_URL`] || source.url;
+}
+
 export function baseAddress(text: string): URL {
   const url = URL.parse(text.trim());
   if (url?.username || url?.password) {

@@ -1,3 +1,4 @@
+export { type DroppedOptions, dropped } from '../dataset/dropped.ts';
 export type {
   ApiKey,
   FetchContext,
