@@ -50,7 +50,7 @@ export function dropped(location: string, options: DroppedOptions = {}): Source<
 }
 
 /** The options of a source made by `dropped`. The bronze stage reads its files itself, as it needs the journal. */
-export function droppedOptionsOf(source: Pick<Source, 'fetch'> | undefined): DroppedOptions | undefined {
+export function droppedOptionsOf(source: { readonly fetch: object } | undefined): DroppedOptions | undefined {
   return (source?.fetch as { dropped?: DroppedOptions } | undefined)?.dropped;
 }
 

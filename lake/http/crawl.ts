@@ -1,5 +1,5 @@
 import type { FetchContext, FetchResult } from '../dataset/source.ts';
-import { SourceError, SourceUnavailableError } from '../support/errors.ts';
+import { DatasetError, SourceError, SourceUnavailableError } from '../support/errors.ts';
 import { filled, parentsOf, type Tags } from './each.ts';
 import { type Page, PageReader } from './page.ts';
 import { hasMoreIn, totalIn } from './page-body.ts';
@@ -36,6 +36,7 @@ export async function crawl(
   const { since } = options;
   const parents = await parentsOf(options.each, [options.path], context);
   const reader = new PageReader(context, options);
+  const asked = new Set<string>();
   const step: Record<string, Mark> = {};
 
   for (const [index, tags] of parents.entries()) {
@@ -45,6 +46,7 @@ export async function crawl(
     const marks = before === undefined ? [] : [before];
     let first: Position | undefined;
     for await (const page of pagesOf(context, options, paging, reader, { tags, shared })) {
+      if (!first) refuseRepeat(asked, page.response.url);
       first ??= page;
       if (page.rows.length > 0 || (page.pages === 1 && page.hasArray)) await context.keep(page.response, { tags });
       for (const mark of since ? marksIn(page.rows, since, page.response.url) : []) marks.push(mark);
@@ -57,6 +59,15 @@ export async function crawl(
     if (tags) context.progress(index + 1, parents.length);
   }
   return Object.keys(step).length > 0 ? { step } : undefined;
+}
+
+/** The same rows would be loaded under each parent's tags. */
+function refuseRepeat(asked: Set<string>, url: string): void {
+  if (asked.size < asked.add(url).size) return;
+  throw new DatasetError(
+    `Two entries of "each" make the same request, ${url}. Put {name} in the path, or make "query" or "json" a ` +
+      'function of (context, parent).',
+  );
 }
 
 async function* pagesOf(

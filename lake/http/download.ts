@@ -2,7 +2,8 @@ import * as z from 'zod/mini';
 import { code, object, text, texts } from '../dataset/shape-parts.ts';
 import { checkOptions } from '../dataset/shape-source.ts';
 import type { FetchContext, FetchResult, RequestOptions } from '../dataset/source.ts';
-import { type Each, each, filled, parentsOf, type Tags } from './each.ts';
+import { DatasetError } from '../support/errors.ts';
+import { type Each, each, filled, hasPlaceholder, parentsOf, type Tags } from './each.ts';
 
 /** The ETag of each file as it was last accepted, by its path. */
 export type DownloadCursor = Readonly<Record<string, string>>;
@@ -31,13 +32,18 @@ export function download(
 ): (context: FetchContext<DownloadCursor>) => Promise<FetchResult<DownloadCursor>> {
   checkOptions('download()', PATHS, { paths });
   checkOptions('download()', OPTIONS, options);
+  if (options.each && !paths.flat().some(hasPlaceholder)) {
+    throw new DatasetError(
+      `download() has "each", but no path has a {name} for its values. Write 'data/{year}.csv', say.`,
+    );
+  }
   const { check } = options;
 
   return async (context) => {
     const { cursor, get, keep, progress } = context;
     const parents = await parentsOf(options.each, paths.flat(), context);
     const filesAt = (path: string): File[] =>
-      path.includes('{') ? parents.map((tags) => ({ path: filled(path, tags), tags })) : [{ path, tags: undefined }];
+      hasPlaceholder(path) ? parents.map((tags) => ({ path: filled(path, tags), tags })) : [{ path, tags: undefined }];
     const groups = paths.flatMap((entry) =>
       typeof entry === 'string' ? filesAt(entry).map((file) => [file]) : [entry.flatMap(filesAt)],
     );

@@ -50,6 +50,10 @@ function tagsOf(parent: unknown, names: readonly string[]): Tags {
   return Object.fromEntries(values.map(([name, value]) => [name, String(value)]));
 }
 
+export function hasPlaceholder(path: string): boolean {
+  return path.search(PLACEHOLDER) >= 0;
+}
+
 /** Puts a parent's values in the place of each `{name}`. A value stays one part of the path, whatever it holds. */
 export function filled(path: string, tags: Tags | undefined): string {
   if (!tags) return path;

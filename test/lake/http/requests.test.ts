@@ -157,6 +157,11 @@ describe('a request for each parent', () => {
     [() => ({}), 'must return a list'],
   ])('refuses the parents %j', (each, message) => expect(asked(each)).rejects.toThrow(message));
 
+  it('refuses a request that its values do not change', async () => {
+    await expect(asked([{ id: 1 }, { id: 2 }], 'stations/:id')).rejects.toThrow('make the same request');
+    expect(() => download(['a.csv'], { each: [1] })).toThrow('no path has a {name}');
+  });
+
   it('downloads a file for each', async () => {
     const server = await serve(() => ({ headers: { etag: '"1"' }, body: 'a,b' }));
     const { step } = await download(['{year}.csv'], { each: [2023, 2024] })(fetchContext<any>(server.url).context);
