@@ -13,7 +13,15 @@ export type {
   SavedQuery,
 } from './lake/dataset/dataset.ts';
 export { defineDataset } from './lake/dataset/define.ts';
-export type { Rule, Severity, SilverTable, Snapshot, Upsert } from './lake/dataset/silver-table.ts';
+export type {
+  Append,
+  AppendTable,
+  Rule,
+  Severity,
+  SilverTable,
+  Snapshot,
+  Upsert,
+} from './lake/dataset/silver-table.ts';
 export * from './lake/http/api.ts';
 export * from './lake/read/api.ts';
 export { duckdb, type Engine } from './lake/sql/engine.ts';

@@ -18,7 +18,7 @@ const opsTable = (name: string, description: string, key: string[], columns: Col
 });
 
 export const RUNS: TableSchema = opsTable('runs', 'One row per run.', ['run_id'], {
-  kind: ['string', 'fetch, backfill, import, restore or rebuild'],
+  kind: ['string', 'fetch, backfill, import, restore, rebuild, or refresh after a dataset that it uses'],
   finished_at: ['timestamp', 'When it ended; null while it runs'],
   status: ['string', 'running, succeeded or failed'],
   rows_read: ['long', 'Records in its files: kept, plus superseded, plus quarantined'],

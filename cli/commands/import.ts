@@ -10,7 +10,7 @@ export default async function importCommand(
   session: Session,
   name: string,
   files: string[],
-  options: { asOf?: string; synthetic?: boolean },
+  options: { asOf?: string; synthetic?: boolean; dryRun?: boolean },
 ): Promise<void> {
   const dataset = findDataset(await session.config(), name);
   const asOf = options.asOf === undefined ? undefined : parseTime(options.asOf, '--as-of');
@@ -21,6 +21,7 @@ export default async function importCommand(
     );
   }
   const request = { files, asOf, synthetic: options.synthetic };
+  if (options.dryRun) return (await import('./import-dry-run.ts')).showRehearsal(session, dataset, request);
   const stack = await session.stack();
   await session.withLake((lake) => {
     if (!stack) return loadInto(session, lake, [dataset], () => importFiles(lake, dataset, request));

@@ -2,7 +2,7 @@ import type { Dataset } from '../../lake/dataset/dataset.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { fingerprint } from '../../lake/support/hash.ts';
 import { Journal } from '../ledger/journal.ts';
-import type { Manifest, Numbered } from '../ledger/manifest.ts';
+import type { Batch, Manifest } from '../ledger/manifest.ts';
 import { startRun } from '../ledger/ops-runs.ts';
 import { silverProgress } from '../ledger/progress.ts';
 import { checkSchemas } from '../ledger/provision.ts';
@@ -20,7 +20,7 @@ export async function bronze(lake: Lake, dataset: Dataset, run: Run): Promise<Ru
   const journal = new Journal(lake.store, dataset.name);
   const { applied, state } = await silverProgress(lake, dataset);
   const id = fingerprint([run.runId, run.slice]);
-  const earlier = (await journal.find(id, applied)) as Numbered<Manifest> | undefined;
+  const earlier = (await journal.find(id, applied)) as Batch | undefined;
   if (earlier && !(await journal.verdict(earlier.number))?.error) return following(run, earlier, earlier.number);
 
   const { fetchSlice } = await import('./fetch.ts');
@@ -35,9 +35,10 @@ export async function bronze(lake: Lake, dataset: Dataset, run: Run): Promise<Ru
     startedAt,
     slice,
     landedAt: new Date().toISOString(),
+    basis: applied,
     ...fetched,
   };
-  const batch = (await journal.append(manifest, applied, earlier?.number)) as Numbered<Manifest>;
+  const batch = (await journal.append(manifest, applied, earlier?.number)) as Batch;
   return following(run, batch, batch.number);
 }
 

@@ -2,7 +2,15 @@ import { jsonBytes, PUT_BACK, readJson } from '../../lake/store/json.ts';
 import type { ObjectStore } from '../../lake/store/store.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { DamagedFileError } from '../../lake/support/errors.ts';
-import type { Entry, JournalRecord, Verdict } from './manifest.ts';
+import type { Entry, Manifest, RestoreMark, Verdict } from './manifest.ts';
+
+/** What rebuilds have decided since the first verdicts, by entry. */
+export interface Rulings {
+  /** Batches that failed at first, and that a rebuild has loaded. */
+  readonly admitted: ReadonlySet<number>;
+  /** Batches that were loaded, and that replays may go on without for as long as they fail. */
+  readonly skipped: ReadonlySet<number>;
+}
 
 /**
  * A dataset's history in bronze: numbered entries, each created once and never changed. Silver applies them in order,
@@ -48,15 +56,15 @@ export class Journal {
    * Adds an entry, unless one with its id is there already, and returns whichever stands.
    * @param again the number of an earlier entry with this id, which is being repeated on purpose
    */
-  async append(record: JournalRecord, known: number, again = 0): Promise<Entry> {
+  async append(content: Manifest | RestoreMark, known: number, again = 0): Promise<Entry> {
     for (;;) {
       const last = await this.lastEntry(known);
-      const existing = await this.search(record.id, last);
+      const existing = await this.search(content.id, last);
       if (existing && existing.number > again) return existing;
       // Each writer indexes the entry before its own. So every entry but the last is indexed, whoever crashes when.
       if (last) await this.store.create(this.key(`batches/${last.id}`, last.number), jsonBytes({ entry: last.number }));
       known = last?.number ?? 0;
-      const entry = { number: known + 1, ...record };
+      const entry = { ...content, number: known + 1, epoch: last?.epoch ?? content.runId };
       if (await this.store.create(this.key('journal', entry.number), jsonBytes(entry))) return entry;
     }
   }
@@ -71,13 +79,15 @@ export class Journal {
     return first ? verdict : ((await this.verdict(number)) as Verdict);
   }
 
-  /** Records the decision that replays may go on without an accepted batch, for as long as it fails. */
-  async excuse(number: number, verdict: Verdict): Promise<void> {
-    await this.store.create(this.key('skipped', number), jsonBytes(verdict));
+  /** Records that a rebuild has overruled a batch's first verdict, and its own verdict as the reason. */
+  async overrule(number: number, ruling: keyof Rulings, verdict: Verdict): Promise<void> {
+    await this.store.create(this.key(ruling, number), jsonBytes(verdict));
   }
 
-  async isExcused(number: number): Promise<boolean> {
-    return (await this.store.read(this.key('skipped', number))) !== undefined;
+  async rulings(): Promise<Rulings> {
+    const numbersIn = async (folder: keyof Rulings): Promise<Set<number>> =>
+      new Set((await this.store.list(`${this.root}${folder}/`)).map(({ key }) => numberIn(key)));
+    return { admitted: await numbersIn('admitted'), skipped: await numbersIn('skipped') };
   }
 
   private async lastEntry(known: number): Promise<Entry | undefined> {

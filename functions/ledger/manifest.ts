@@ -31,6 +31,8 @@ export interface Manifest extends Author {
   readonly synthetic?: boolean;
   /** The source's result: what to fold into the cursor, and how the run goes on. */
   readonly cursor?: unknown;
+  /** The last entry that silver had applied when the source was given its cursor. */
+  readonly basis?: number;
   readonly more?: boolean;
   readonly failure?: string;
   readonly warnings?: readonly string[];
@@ -47,11 +49,18 @@ export interface RestoreMark extends Author {
   readonly version: number;
 }
 
-export type JournalRecord = Manifest | RestoreMark;
+/** An entry's place in its journal. */
+export interface Position {
+  readonly number: number;
+  /** Tells this journal from one that was deleted before it, whose entries had the same numbers. */
+  readonly epoch?: string;
+}
 
-export type Numbered<Record> = Record & { readonly number: number };
+export type Batch = Manifest & Position;
 
-export type Entry = Numbered<JournalRecord>;
+export type Restore = RestoreMark & Position;
+
+export type Entry = Batch | Restore;
 
 export interface CheckResult {
   readonly rule: string;
@@ -67,4 +76,8 @@ export interface Verdict {
   readonly warnings: readonly string[];
   /** The fingerprint of the rules that it was judged by. */
   readonly rules: string;
+  /** Which reader and built-in rules judged it. The first edition, which took more, wrote none. */
+  readonly edition?: number;
 }
+
+export const EDITION = 2;

@@ -1,7 +1,9 @@
+import { dataFilesOf, relationOf } from '../../lake/delta/data-files.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { RUNS } from '../../lake/ops-tables.ts';
+import { CHECKS, RUNS } from '../../lake/ops-tables.ts';
 import { literal } from '../../lake/sql/quoting.ts';
 import { rowsSql } from '../../lake/sql/schema.ts';
+import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { Journal } from './journal.ts';
 import { changeOps } from './ops-writer.ts';
 import { addRows, type Run } from './run.ts';
@@ -12,19 +14,19 @@ const ABANDONED_AFTER = '2 days';
 const LONGEST_ERROR = 4000;
 
 export function startRun(lake: Lake, run: Run): Promise<void> {
-  return record(lake, run, 'running');
+  return writeRun(lake, run, 'running');
 }
 
 /** Records how a run ended. A success is final, so a second delivery of the same run cannot undo it. */
 export async function finishRun(lake: Lake, run: Run, error: string | undefined = run.failure): Promise<void> {
-  if (error === undefined) return record(lake, run, 'succeeded');
+  if (error === undefined) return writeRun(lake, run, 'succeeded');
   // A failed batch ended the silver stage before its rows were added to the run's.
   const verdict = run.entry ? await new Journal(lake.store, run.dataset).verdict(run.entry) : undefined;
   const rows = verdict?.error ? addRows(run.rows, verdict.rows) : run.rows;
-  return record(lake, { ...run, rows }, 'failed', error.slice(0, LONGEST_ERROR));
+  return writeRun(lake, { ...run, rows }, 'failed', error.slice(0, LONGEST_ERROR));
 }
 
-async function record(lake: Lake, run: Run, status: string, error?: string): Promise<void> {
+async function writeRun(lake: Lake, run: Run, status: string, error?: string): Promise<void> {
   await lake.start();
   const row = {
     run_id: run.runId,
@@ -43,7 +45,6 @@ async function record(lake: Lake, run: Run, status: string, error?: string): Pro
   const [runId, startedAt] = [run.runId, new Date(run.startedAt)].map(literal);
   await changeOps(lake, RUNS, {
     ...run,
-    entry: undefined,
     rewrite: (existing) => `
       with existing as (
         select *, status = 'running' and started_at < ${startedAt} - interval '${ABANDONED_AFTER}' as abandoned
@@ -59,4 +60,22 @@ async function record(lake: Lake, run: Run, status: string, error?: string): Pro
       from (${rowsSql(RUNS.columns, [row])})
       where not exists (from existing where run_id = ${runId} and status = 'succeeded')`,
   });
+}
+
+/** Whether a check of the dataset's gold has failed, and no run has succeeded since. */
+export async function isGoldHeldBack(lake: Lake, dataset: string): Promise<boolean> {
+  const [runs, checks] = await mapConcurrently([RUNS, CHECKS], async (table) => {
+    const log = lake.log(table);
+    return relationOf(
+      lake,
+      table,
+      dataFilesOf(log.root, await log.latest()).filter(({ partition }) => partition === dataset),
+    );
+  });
+  // Only a gold check has a dot in its name.
+  const { isHeld } = await (await lake.engine()).row<{ isHeld: boolean }>(`
+    select coalesce(max(finished_at) filter (run_id in (select run_id from ${checks} where contains(rule, '.'))), '-infinity')
+      > coalesce(max(finished_at) filter (status = 'succeeded'), '-infinity') as isHeld
+    from ${runs}`);
+  return isHeld;
 }

@@ -5,6 +5,7 @@ import type { Statistics } from '../../lake/delta/statistics.ts';
 import type { Lake } from '../../lake/lake.ts';
 import type { TableSchema } from '../../lake/sql/schema.ts';
 import { retryConflicts } from '../../lake/support/concurrency.ts';
+import type { Position } from './manifest.ts';
 
 /** New rows join a dataset's last file until it is this large, so files stay few and a write stays cheap. */
 const FULL_FILE_BYTES = 2 * 2 ** 20;
@@ -15,24 +16,29 @@ export interface OpsChange {
   readonly dataset: string;
   readonly runId: string;
   readonly startedAt: string;
-  /** For rows about a batch: its journal entry. Each entry is recorded once, however often it is tried. */
-  readonly entry?: number;
-  /** The new content of some files, given a subquery over them. They hold every row that the run has there. */
-  rewrite(existing: string): string;
+  /** For rows about batches: the last one's place in the journal. Each entry is filed once, however often it is tried. */
+  readonly through?: Position;
+  /**
+   * The new content of some files, given a subquery over them. They hold every row that the run has there.
+   * @param filed the last entry that the table has already
+   */
+  rewrite(existing: string, filed: number): string;
 }
 
-/** Changes one run's rows in an ops table. */
+/** Changes some runs' rows in an ops table. */
 export function changeOps(lake: Lake, table: TableSchema, change: OpsChange): Promise<void> {
-  const { dataset, runId, startedAt, entry } = change;
-  const txn = entry === undefined ? undefined : { appId: `lakesmith.${dataset}`, version: entry };
+  const { dataset, runId, startedAt, through } = change;
+  const appId = ['lakesmith', dataset, through?.epoch].filter(Boolean).join('.');
+  const txn = through && { appId, version: through.number };
   return retryConflicts(async () => {
     const draft = await Draft.open(lake, table);
-    if (txn && (draft.base.progress[txn.appId] ?? 0) >= txn.version) return;
+    const filed = draft.base.progress[appId] ?? 0;
+    if (txn && filed >= txn.version) return;
     await unlessOvertaken([draft], async () => {
       const replacing = draft
         .filesIn(dataset)
         .filter((file) => file.size < FULL_FILE_BYTES || mayHold(file, startedAt));
-      await draft.write(dataset, change.rewrite(await draft.relation(replacing)), { replacing });
+      await draft.write(dataset, change.rewrite(await draft.relation(replacing), filed), { replacing });
     });
     if (draft.changed) await draft.commit({ operation: 'WRITE', operationParameters: { runId } }, txn);
   });

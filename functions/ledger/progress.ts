@@ -1,5 +1,5 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { silverTablesOf } from '../../lake/dataset/tables.ts';
+import { companionsOf, silverTablesOf } from '../../lake/dataset/tables.ts';
 import type { DeltaLog } from '../../lake/delta/log.ts';
 import type { Snapshot } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
@@ -25,6 +25,8 @@ export interface SilverState {
   /** The latest time of capture, and whether any of the data is made up. */
   readonly capturedAt?: string;
   readonly synthetic?: boolean;
+  /** The latest time of capture that came from a clock, and not from a file or `--as-of`. */
+  readonly clockedAt?: string;
 }
 
 export interface SilverProgress {
@@ -40,8 +42,42 @@ export function progressOf(lead: Snapshot | undefined): SilverProgress {
   return { applied: lead?.progress[JOURNAL_APP] ?? 0, state: (lead?.state ?? {}) as SilverState };
 }
 
+/** Whether a version of a silver table holds the dataset's state. */
+export function leads(snapshot: Snapshot | undefined): boolean {
+  return progressOf(snapshot).state.versions !== undefined;
+}
+
+/**
+ * The version that holds the dataset's state, now or at an earlier time. It is the first table's, unless the tables
+ * have been reordered since the last commit.
+ */
+export async function leadOf(lake: Lake, dataset: Dataset, time?: Date): Promise<Snapshot | undefined> {
+  const versions: (Snapshot | undefined)[] = [];
+  for (const table of silverTablesOf(dataset)) {
+    versions.push(await (time ? lake.log(table).asOf(time) : lake.log(table).latest()));
+    if (leads(versions.at(-1))) return versions.at(-1);
+  }
+  return versions[0];
+}
+
 export async function silverProgress(lake: Lake, dataset: Dataset): Promise<SilverProgress> {
-  return progressOf(await leadLog(lake, dataset).latest());
+  return progressOf(await leadOf(lake, dataset));
+}
+
+/**
+ * Whether the declared tables cannot carry on from a version, because rows that belong in one were never put there:
+ * a table has been renamed, or has gained a history.
+ */
+export function isRearranged(dataset: Dataset, lead: Snapshot | undefined): boolean {
+  const { applied, state } = progressOf(lead);
+  if (!lead || !state.versions) return applied > 0;
+  const [before, now] = [
+    [lead.metaData.name, ...Object.keys(state.versions)],
+    silverTablesOf(dataset).map(({ name }) => name),
+  ];
+  const isNew = ({ name }: { name: string }): boolean => !before.includes(name);
+  const anyGone = before.some((name) => !now.includes(name as string));
+  return dataset.silver.some((table) => (isNew(table) ? anyGone : companionsOf(table).some(isNew)));
 }
 
 /** A silver table as it stood when the first one reached `lead`, so that no half-applied batch is seen. */

@@ -18,7 +18,7 @@ export const NO_ROWS: RowCounts = { read: 0, kept: 0, superseded: 0, quarantined
 export interface Run {
   readonly runId: string;
   readonly dataset: string;
-  readonly kind: 'fetch' | 'backfill' | 'import' | 'restore' | 'rebuild';
+  readonly kind: 'fetch' | 'backfill' | 'import' | 'restore' | 'rebuild' | 'refresh';
   readonly startedAt: string;
   readonly from?: string;
   readonly to?: string;
@@ -39,7 +39,7 @@ export interface Execution {
   readonly startedAt: Date;
 }
 
-const MOST_WARNINGS = 20;
+export const MOST_WARNINGS = 20;
 const LONGEST_WARNING = 1000;
 
 const text = z.optional(z.nullable(z.string()));

@@ -37,7 +37,7 @@ interface RunSummary extends Pick<DatasetStatus, 'dataset' | 'lastSuccessAt'>, L
 }
 
 /** An SQL condition for the runs that make a dataset fresh. */
-export const LOADED = `status = 'succeeded' and kind not in ('restore', 'rebuild')`;
+export const LOADED = `status = 'succeeded' and kind not in ('restore', 'rebuild', 'refresh')`;
 
 export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promise<DatasetStatus[]> {
   await defineViews(lake, [RUNS, CHECKS]);

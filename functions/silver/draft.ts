@@ -6,7 +6,7 @@ import type { Snapshot } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
 import type { TableSchema } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
-import { JOURNAL_APP, progressOf, type SilverState } from '../ledger/progress.ts';
+import { JOURNAL_APP, leads, progressOf, type SilverState } from '../ledger/progress.ts';
 
 /** The next version of all of a dataset's silver tables. */
 export class SilverDraft {
@@ -21,12 +21,19 @@ export class SilverDraft {
     const [first, ...rest] = silverTablesOf(dataset);
     const lead = await Draft[from](lake, first as TableSchema);
     const others = await mapConcurrently(rest, (table) => Draft[from](lake, table));
-    return new SilverDraft(lead, others, from === 'open' ? progressOf(lead.base).state : {});
+    const draft = new SilverDraft(lead, others, {});
+    if (from === 'open') draft.state = progressOf(draft.base).state;
+    return draft;
+  }
+
+  /** The version that holds the state which this draft builds on. After a reordering, another table has it. */
+  get base(): Snapshot {
+    return this.drafts.map(({ base }) => base).find(leads) ?? this.lead.base;
   }
 
   /** The last journal entry in the version that this draft builds on. */
   get applied(): number {
-    return progressOf(this.lead.base).applied;
+    return progressOf(this.base).applied;
   }
 
   get drafts(): Draft[] {
@@ -47,10 +54,10 @@ export class SilverDraft {
     for (const draft of this.drafts) draft.base = (await draft.log.latest()) as Snapshot;
   }
 
-  /** Whether another table is past an entry, or short of the version that the first one names for it. */
+  /** Whether a table is past an entry, or short of the version that the state names for it. */
   isOutOfStep(entry: number): boolean {
-    const { versions = {} } = progressOf(this.lead.base).state;
-    return this.others.some(
+    const { versions = {} } = progressOf(this.base).state;
+    return this.drafts.some(
       ({ base, schema }) => progressOf(base).applied > entry || base.version < (versions[schema.name] ?? 0),
     );
   }
@@ -61,7 +68,9 @@ export class SilverDraft {
     const always = description.operation !== 'MERGE';
     const txn = { appId: JOURNAL_APP, version: entry };
     const versions = await mapConcurrently(this.others, async (draft) => {
-      const { version } = draft.changed || always ? await draft.commit(description, txn) : draft.base;
+      // A table that used to come first gives up the state, which would otherwise go stale in it.
+      const isDue = draft.changed || always || leads(draft.base);
+      const { version } = isDue ? await draft.commit({ ...description, state: null }, txn) : draft.base;
       return [draft.schema.name, version] as const;
     });
     await this.lead.commit({ ...description, state: { ...this.state, versions: Object.fromEntries(versions) } }, txn);

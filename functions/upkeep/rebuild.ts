@@ -10,7 +10,8 @@ export interface RebuildOptions {
 
 /** Makes silver afresh from bronze, with today's rules and SQL. */
 export async function rebuild(lake: Lake, dataset: Dataset, run: Run, { skipFailing }: RebuildOptions): Promise<Run> {
-  const failing = skipFailing ? 'skip' : 'stop';
-  const { rows, warnings } = await replay(lake, dataset, { ...run, operation: 'REBUILD', failing });
+  if (dataset.silver.length === 0) return run;
+  const afresh = skipFailing ? 'skip' : 'stop';
+  const { rows, warnings } = await replay(lake, dataset, { ...run, operation: 'REBUILD', afresh });
   return withWarnings({ ...run, rows }, warnings);
 }

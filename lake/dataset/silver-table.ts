@@ -48,6 +48,14 @@ export interface Snapshot {
   readonly onShrink?: 'warn' | 'fail';
 }
 
+/**
+ * A log: every record is a row, and nothing identifies one. Equal rows of one file all stay, and the same file adds
+ * nothing twice. Two files that overlap each add their rows, with a warning.
+ */
+export interface Append {
+  readonly mode: 'append';
+}
+
 /** A cleaned table. Lakesmith adds `source_file`, `captured_at` and `ingested_at` to its columns. */
 export interface SilverTable extends TableDefinition {
   /**
@@ -63,5 +71,11 @@ export interface SilverTable extends TableDefinition {
   readonly sql?: string;
   /** By name. A quarantined row is filed under the first that it breaks. */
   readonly rules?: Readonly<Record<string, Rule>>;
-  readonly merge: Upsert | Snapshot;
+  readonly merge: Upsert | Snapshot | Append;
+}
+
+/** A silver table that appends, and so has no key. */
+export interface AppendTable extends Omit<SilverTable, 'key' | 'merge'> {
+  readonly merge: Append;
+  readonly key?: undefined;
 }

@@ -9,9 +9,24 @@ export const PROVENANCE: Columns = {
   ingested_at: ['timestamp', 'When that file landed in bronze'],
 };
 
-function silverSchema(table: SilverTable): TableSchema {
-  const { name, description, key, partitionBy } = table;
-  return { zone: 'silver', name, description, key, partitionBy, columns: { ...table.columns, ...PROVENANCE } };
+/** For a row whose file lacked some fields: when each column that it could not fill was captured, if ever, as JSON. */
+export const BORROWED = '_borrowed';
+
+/** For an appended row: the tags of its file, since equal bytes under other tags are another file. */
+export const TAGS = '_tags';
+
+export function silverSchema(table: SilverTable): TableSchema {
+  const { name, description, key = [], partitionBy } = table;
+  const columns = { ...table.columns, ...PROVENANCE };
+  return { zone: 'silver', name, description, key, partitionBy, columns, hidden: hiddenColumnsOf(table) };
+}
+
+function hiddenColumnsOf({ merge, records }: SilverTable): Columns {
+  if (merge.mode === 'append') return { [TAGS]: ['string', ''] };
+  const mayLackFields = Object.values(records?.fields ?? {}).some(
+    (field) => typeof field !== 'string' && field.optional,
+  );
+  return merge.mode === 'upsert' && merge.version && mayLackFields ? { [BORROWED]: ['string', ''] } : {};
 }
 
 export function goldSchema({ name, description, key, partitionBy, columns }: GoldModel): TableSchema {
@@ -60,9 +75,10 @@ export function snapshotsSchema(table: SilverTable): TableSchema {
   };
 }
 
-function companionsOf(table: SilverTable): TableSchema[] {
+/** The tables that Lakesmith keeps beside a declared one. */
+export function companionsOf(table: SilverTable): TableSchema[] {
   if (table.merge.mode === 'upsert') return table.merge.aliases ? [displacedSchema(table)] : [];
-  return table.merge.history ? [historySchema(table), snapshotsSchema(table)] : [];
+  return table.merge.mode === 'snapshot' && table.merge.history ? [historySchema(table), snapshotsSchema(table)] : [];
 }
 
 /** The dataset's silver tables, with those that Lakesmith keeps beside them. The first carries the progress. */

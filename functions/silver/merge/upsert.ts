@@ -1,38 +1,55 @@
 import type { SilverTable, Upsert } from '../../../lake/dataset/silver-table.ts';
-import { displacedSchema } from '../../../lake/dataset/tables.ts';
-import { type DataFile, inPartition, type Partition, partitionText } from '../../../lake/delta/data-files.ts';
+import { BORROWED, displacedSchema } from '../../../lake/dataset/tables.ts';
+import { inPartition, type Partition, partitionText } from '../../../lake/delta/data-files.ts';
 import type { Draft } from '../../../lake/delta/draft.ts';
-import { filesWithKeys } from '../../../lake/delta/key-index.ts';
 import type { Lake } from '../../../lake/lake.ts';
+import type { Engine } from '../../../lake/sql/engine.ts';
 import { identifiers } from '../../../lake/sql/quoting.ts';
-import type { SilverDraft } from '../draft.ts';
+import { count } from '../../../lake/support/words.ts';
+import { borrowSql } from './borrow.ts';
 import { keyText, namesIn } from './identity.ts';
+import { sameMoment } from './order.ts';
+import { findRelated } from './related.ts';
 import { resolveSql } from './resolve.ts';
+import { INCOMING, type Merged, type Target } from './target.ts';
 
 /**
- * Merges the view `incoming` into a table by key, and returns how many of its rows were kept. Rows with no rival, which
- * is nearly all of a backfill, go straight to their partitions. Only partitions that change are rewritten.
+ * Merges the incoming rows into a table by key. Rows with no rival, which is nearly all of a backfill, go straight to
+ * their partitions. Only partitions that change are rewritten.
  */
-export async function upsert(lake: Lake, table: SilverTable, silver: SilverDraft): Promise<number> {
+export async function upsert(lake: Lake, table: SilverTable, target: Target): Promise<Merged> {
   const engine = await lake.engine();
-  const draft = silver.draft(table);
-  const displaced = (table.merge as Upsert).aliases ? silver.draft(displacedSchema(table)) : undefined;
-  const columns = identifiers(Object.keys(draft.schema.columns));
-  const key = keyText(table);
+  const draft = target.draft(table);
+  const displaced = (table.merge as Upsert).aliases ? target.draft(displacedSchema(table)) : undefined;
 
   await findRelated(lake, table, draft, displaced);
+  const hasRivals = await settleRivals(engine, table, draft);
+  const warnings = hasRivals ? await warnOfTies(engine, table, draft) : [];
+  const kept = await rewritePartitions(lake, table, draft);
+  if (displaced && hasRivals) await keepDisplaced(engine, displaced);
+  return { kept, warnings };
+}
+
+/** Works out `resolved`, and from it the rows that are `arriving` in the table and `leaving` it. */
+async function settleRivals(engine: Engine, table: SilverTable, draft: Draft): Promise<boolean> {
+  const [columns, key] = [identifiers(Object.keys(draft.columns)), keyText(table)];
   await engine.run(`
     create or replace temp table contested as
-    with names as not materialized (${namesIn(table, 'incoming')} union all ${namesIn(table, 'related')})
+    with names as not materialized (${namesIn(table, INCOMING)} union all ${namesIn(table, 'related')})
     select distinct key from names
-    where hash(name) in (select hash(name) from names group by all having count(*) > 1)`);
-  const hasRivals = (await engine.count('contested')) > 0;
-  const winners = `select ${columns}, _home from resolved where _current and _home <> 'table'`;
-  await engine.run(`
-    create or replace temp view candidates as
+    where hash(name) in (select hash(name) from names group by all having count(*) > 1);
+
+    create or replace temp view rivals as
     select ${columns}, _home from related
     union all
-    select ${columns}, 'batch' from incoming where ${key} in (from contested);
+    select ${columns}, 'batch' from ${INCOMING} where ${key} in (from contested)`);
+  const hasRivals = (await engine.count('contested')) > 0;
+  const borrows =
+    hasRivals && BORROWED in draft.columns && (await engine.count(`rivals where ${BORROWED} is not null`)) > 0;
+
+  const winners = `select ${columns}, _home from resolved where _current and _home <> 'table'`;
+  await engine.run(`
+    create or replace temp view candidates as ${borrows ? borrowSql(table, 'rivals') : 'from rivals'};
 
     create or replace temp table resolved as
     ${hasRivals ? resolveSql(table) : 'select *, true as _current from candidates where false'};
@@ -42,10 +59,15 @@ export async function upsert(lake: Lake, table: SilverTable, silver: SilverDraft
     where _home = 'table' and ${key} not in (select ${key} from resolved where _current and _home = 'table');
 
     create or replace temp view arriving as
-    select ${columns}, 'batch' as _home from incoming
+    select ${columns}, 'batch' as _home from ${INCOMING}
     ${hasRivals ? `where ${key} not in (from contested) union all ${winners}` : ''}`);
+  return hasRivals;
+}
 
-  const touched = await engine.rows<{ partition: Partition; kept: number }>(`
+/** Returns how many of the incoming rows were written. */
+async function rewritePartitions(lake: Lake, table: SilverTable, draft: Draft): Promise<number> {
+  const [columns, key] = [identifiers(Object.keys(draft.columns)), keyText(table)];
+  const touched = await (await lake.engine()).rows<{ partition: Partition; kept: number }>(`
     select _partition as partition, count(*) filter (_home = 'batch') as kept
     from (select ${partitionText(table)} as _partition, _home from arriving union all select _partition, 'table' from leaving)
     group by all order by all`);
@@ -59,38 +81,30 @@ export async function upsert(lake: Lake, table: SilverTable, silver: SilverDraft
     const index = { keysOf: (relation: string) => namesIn(table, relation), added };
     await draft.write(partition, rows, { index: table.partitionBy ? index : undefined });
   }
-
-  // A displaced row that is current again is left here too: this table is committed first, so it must lose nothing
-  // that a writer who dies before the main commit would need. Finding such a row in both places does no harm.
-  const newlyDisplaced = `(select ${columns} from resolved where not _current and _home <> 'displaced')`;
-  if (displaced && hasRivals && (await engine.count(newlyDisplaced)) > 0) {
-    await displaced.write(null, `from ${await displaced.relation()} union from ${newlyDisplaced} order by all`);
-  }
   return touched.reduce((sum, { kept }) => sum + kept, 0);
 }
 
-/** Fills the table `related` with each stored row that shares a name with the batch, or with another such row. */
-async function findRelated(lake: Lake, table: SilverTable, draft: Draft, displaced: Draft | undefined): Promise<void> {
-  const engine = await lake.engine();
-  const opened = new Set<DataFile>();
-  await engine.run(`
-    create or replace temp table linked (name varchar);
-    create or replace temp view wanted as select name from (${namesIn(table, 'incoming')}) union all from linked`);
-  for (;;) {
-    const unopened = draft.files.filter((file) => !opened.has(file));
-    for (const file of await filesWithKeys(lake, unopened, 'from wanted')) opened.add(file);
-    const stored = [
-      `select *, 'table' as _home from ${await draft.relation([...opened])}`,
-      ...(displaced?.files.length ? [`select *, 'displaced' as _home from ${await displaced.relation()}`] : []),
-    ];
-    await engine.run(`
-      create or replace temp view stored as ${stored.join(' union all ')};
-      create or replace temp table related as
-      select * from stored
-      where ${keyText(table)} in (select key from (${namesIn(table, 'stored')}) where name in (from wanted))`);
-    if (!displaced || opened.size + displaced.files.length === 0) return;
-    const { Count: more } = await engine.row<{ Count: number }>(`
-      insert into linked select name from (${namesIn(table, 'related')}) anti join wanted using (name)`);
-    if (more === 0) return;
-  }
+/**
+ * A displaced row that is current again is left here too: this table is committed first, so it must lose nothing that a
+ * writer who dies before the main commit would need. Finding such a row in both places does no harm.
+ */
+async function keepDisplaced(engine: Engine, displaced: Draft): Promise<void> {
+  const columns = identifiers(Object.keys(displaced.columns));
+  const newly = `(select ${columns} from resolved where not _current and _home <> 'displaced')`;
+  if ((await engine.count(newly)) === 0) return;
+  await displaced.write(null, `from ${await displaced.relation()} union from ${newly} order by all`);
+}
+
+/** A tie with a stored row cannot be quarantined, since the loser may have been published already. */
+async function warnOfTies(engine: Engine, table: SilverTable, draft: Draft): Promise<string[]> {
+  const content = `hash(${identifiers(Object.keys(table.columns))})`;
+  const ties = await engine.count(`(
+    select 1 from rivals ${BORROWED in draft.columns ? `where ${BORROWED} is null` : ''}
+    group by ${sameMoment(table)}
+    having bool_or(_home = 'table') and bool_or(_home = 'batch') and min(${content}) <> max(${content}))`);
+  if (ties === 0) return [];
+  return [
+    `silver.${table.name} holds other values for ${count(ties, 'key')} from the same time of capture, and the greater ` +
+      'values stay. To say which file is newer, import that one with a later --as-of.',
+  ];
 }

@@ -91,7 +91,7 @@ describe('rebuild', () => {
     await lake.holds(FIRST, THIRD);
   });
 
-  it('lets a lift bring back a batch that only relaxed rules loaded, past one that still fails', async () => {
+  it('lets a lift bring back a batch that only relaxed rules loaded, and not one that never loaded', async () => {
     const strict = salesLake(undefined, withRule('amount < 30', 'fail'));
     const before = await strict.load(FIRST);
     for (const load of [{ sales: [sale('z', 99)] }, THIRD]) await expect(strict.load(load)).rejects.toThrow('paid');
@@ -100,7 +100,6 @@ describe('rebuild', () => {
     await lake.restore(before);
     await lake.holds(FIRST);
     expect((await lake.restore('lift')).warnings).toEqual([
-      expect.stringContaining('broke the rule paid'),
       expect.stringContaining('The snapshot in'),
       'Brought back 1 batch.',
     ]);

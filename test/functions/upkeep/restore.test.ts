@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { committing, creating, failingAt, overtakenAt } from '../../support/faulty-store.ts';
-import { FIRST, modelOf, SECOND, sale, sales, salesLake, salesTable, shopsTable, THIRD } from '../../support/sales.ts';
+import { FIRST, modelOf, SECOND, sales, salesLake, salesTable, shopsTable, THIRD } from '../../support/sales.ts';
 
 describe('restore', () => {
-  it('undoes later loads with new commits, and neither a run, a rebuild nor an import brings them back', async () => {
+  it('undoes later loads with new commits, and neither a run nor a rebuild brings them back', async () => {
     const lake = salesLake();
     const [good, bad] = [await lake.load(FIRST), await lake.load(SECOND)];
     const [bronze, versions] = [await lake.keys('bronze/'), await lake.versions()];
@@ -14,11 +14,24 @@ describe('restore', () => {
     expect(await lake.keys('bronze/')).toEqual(expect.arrayContaining(bronze));
 
     await lake.run();
-    await expect(lake.load(SECOND)).rejects.toThrow('lakesmith restore sales --lift');
     await lake.load(THIRD);
     await lake.holds(FIRST, THIRD);
     await lake.rebuild();
     await lake.holds(FIRST, THIRD);
+  });
+
+  it('lets a good file that it undid be imported again, without the bad one', async () => {
+    const lake = salesLake();
+    const before = await lake.load(FIRST);
+    await lake.load(SECOND, THIRD);
+    await lake.restore(before);
+    await lake.load(THIRD);
+    await lake.holds(FIRST, THIRD);
+    const versions = await lake.versions();
+    await lake.load(THIRD);
+    expect(await lake.versions()).toEqual(versions);
+    expect((await lake.restore('lift')).warnings).toContain('Brought back 1 batch.');
+    await lake.holds(FIRST, SECOND, THIRD);
   });
 
   it('lifts the mark once, keeping what was loaded since', async () => {
@@ -91,13 +104,17 @@ describe('restore', () => {
   });
 
   it('leaves out a batch that no run can get past', async () => {
-    const sql = 'select *, year(day) as year from records where amount <> 666';
-    const lake = salesLake(undefined, sales({ silver: [{ ...salesTable, sql }, shopsTable] }));
-    const good = await lake.load(FIRST);
-    await expect(lake.load({ sales: [sale('cursed', 666)] })).rejects.toThrow('It must make one from each');
-    await lake.restore(good);
-    await lake.load(THIRD);
-    await lake.holds(FIRST, THIRD);
+    const lake = salesLake();
+    const good = await lake.load({ sales: FIRST.sales });
+    const broken = salesLake(
+      lake.store,
+      sales({ silver: [salesTable, { ...shopsTable, sql: 'select nope from records' }] }),
+    );
+    await expect(broken.load({ shops: ['north'] })).rejects.toThrow('its SQL does not run');
+    await expect(broken.run()).rejects.toThrow('its SQL does not run');
+    await broken.restore(good);
+    await broken.load({ sales: THIRD.sales });
+    await lake.holds({ sales: FIRST.sales }, { sales: THIRD.sales });
   });
 });
 

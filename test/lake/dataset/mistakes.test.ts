@@ -21,7 +21,7 @@ describe('a mistake in a declaration is refused as the config loads', () => {
       'there is no property partitionby. Choose from name, description, key, columns, partitionBy',
     ],
     [{ merge: undefined }, 'merge is missing'],
-    [{ merge: { mode: 'append' } }, 'merge.mode is "append", and must be one of upsert, snapshot'],
+    [{ merge: { mode: 'insert' } }, 'merge.mode is "insert", and must be one of upsert, snapshot, append'],
     [{ merge: { mode: 'upsert', history: true } }, 'there is no property merge.history'],
     [{ merge: { mode: 'upsert', version: 'updated' } }, 'merge names the column updated'],
     [rule({ severity: 'error' }), 'rules.some.severity is "error", and must be one of warn, quarantine, fail'],
