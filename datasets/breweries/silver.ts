@@ -28,14 +28,14 @@ export const silverBreweries: SilverTable = {
   records: {
     description: 'an Open Brewery DB list',
     fields: {
-      id: 'string',
+      id: { type: 'string', from: ['id', 'obdb_id'] },
       name: 'string',
       brewery_type: 'string',
       address_1: { type: 'string', from: ['address_1', 'street'], optional: true },
       address_2: { type: 'string', optional: true },
       address_3: { type: 'string', optional: true },
       city: 'string',
-      state: { type: 'string', from: ['state_province', 'state'] },
+      state: { type: 'string', from: ['state_province', 'state', 'county_province'] },
       country: 'string',
       postal_code: 'string',
       phone: 'string',
@@ -43,9 +43,11 @@ export const silverBreweries: SilverTable = {
       longitude: { type: 'double', optional: true },
       latitude: { type: 'double', optional: true },
     },
+    ignore: ['created_at', 'updated_at', 'tags'],
   },
 
   // Every column returned here can reach the quarantine, so the plain phone must not be one of them.
+  // Where pandas took phones and postal codes for numbers, it wrote them with .0 at the end.
   sql: `
     select
       provenance,
@@ -56,8 +58,8 @@ export const silverBreweries: SilverTable = {
       city,
       state,
       country,
-      postal_code,
-      sha256(phone) as phone_hash,
+      regexp_replace(postal_code, '^([0-9]+)[.]0$', '\\1') as postal_code,
+      sha256(regexp_replace(phone, '^([0-9]+)[.]0$', '\\1')) as phone_hash,
       website_url,
       coalesce(abs(records.longitude) > 180 or abs(records.latitude) > 90, false) as is_off_the_globe,
       if(is_off_the_globe, null, longitude) as longitude,

@@ -15,7 +15,10 @@ export const EVENT_COLUMNS: Columns = {
   mag_type: ['string', 'How the magnitude was measured, such as ml or mww'],
   event_type: ['string', 'earthquake, quarry blast, ice quake and so on'],
   status: ['string', 'automatic, reviewed or deleted'],
-  country_code: ['string', 'ISO 3166 alpha-2 code of the territory that holds it, or else that of the nearest place'],
+  country_code: [
+    'string',
+    'ISO 3166 alpha-2 code of the territory that holds it, or else that of the nearest place. Kosovo has the user-assigned XK',
+  ],
   country_name: ['string', 'The name of that country or territory'],
   nearest_place: ['string', 'The nearest GeoNames place'],
   nearest_place_km: ['double', 'The great-circle distance to that place, in kilometres'],
@@ -35,21 +38,31 @@ export const silverEvents: SilverTable = {
     recordsAt: 'features',
     capturedAt: 'metadata.generated',
     fields: {
-      id: { type: 'string', optional: true },
+      id: { type: 'string', from: ['id', 'properties.id'], optional: true },
+      inner_id: { type: 'string', from: ['properties.id', 'id'], optional: true },
+      net: { type: 'string', from: 'properties.net', optional: true },
+      code: { type: 'string', from: 'properties.code', optional: true },
       ids: { type: 'string', from: 'properties.ids', optional: true },
-      time: { type: 'long', from: 'properties.time' },
-      updated: { type: 'long', from: 'properties.updated' },
+      // The unit is declared because the catalogue has events in January 1970.
+      time: { type: 'timestamp', from: 'properties.time', unit: 'ms' },
+      updated: { type: 'timestamp', from: 'properties.updated' },
       longitude: { type: 'double', from: 'geometry.coordinates[0]', optional: true },
       latitude: { type: 'double', from: 'geometry.coordinates[1]', optional: true },
-      depth_km: { type: 'double', from: 'geometry.coordinates[2]', optional: true },
+      depth_km: { type: 'double', from: ['geometry.coordinates[2]', 'properties.depth'], optional: true },
       title: { type: 'string', from: 'properties.title', optional: true },
       place_description: { type: 'string', from: 'properties.place', optional: true },
       sig: { type: 'integer', from: 'properties.sig', optional: true },
-      mag: { type: 'double', from: 'properties.mag', optional: true },
+      mag: { type: 'double', from: ['properties.mag', 'properties.magnitude'], optional: true },
       mag_type: { type: 'string', from: 'properties.magType', optional: true },
-      event_type: { type: 'string', from: 'properties.type', optional: true },
+      // In a flattened file, GeoJSON's own type may have overwritten the event's.
+      event_type: { type: 'string', from: 'properties.type', optional: true, missing: ['Feature'] },
       status: { type: 'string', from: 'properties.status', optional: true },
     },
+    ignore: `
+      type bbox tz url detail felt cdi mmi alert tsunami sources types nst dmin rms gap products
+      horizontalError depthError magError magNst locationSource magSource`
+      .trim()
+      .split(/\s+/),
   },
 
   // Places are looked up here, once for each record, so that gold can rewrite a year without doing it again.
@@ -57,9 +70,14 @@ export const silverEvents: SilverTable = {
     with typed as (
       select
         * replace (lower(status) as status),
-        -- Milliseconds outside the years 1 to 9999 are no time at all.
-        case when time between -62135596800000 and 253402300799999 then epoch_ms(time) end as happened_at,
-        case when updated between -62135596800000 and 253402300799999 then epoch_ms(updated) end as revised_at,
+        -- GIS tools put a row number in id, and may move the event's own under properties. It is also net and code together.
+        coalesce(
+          list_filter([id, net || code, inner_id], lambda one: list_contains(string_split(ids, ','), one))[1],
+          if(ids is null and not (starts_with(id, net) or ends_with(id, code)), net || code, null),
+          if(id ~ '[0-9.]+', null, id),
+          if(inner_id ~ '[0-9.]+', null, inner_id),
+          net || code
+        ) as event_id,
         -- USGS gives some deleted events the position 0, 0, which stands for none.
         lower(status) = 'deleted' and longitude = 0 and latitude = 0 as is_nowhere
       from records
@@ -67,11 +85,11 @@ export const silverEvents: SilverTable = {
     events as (
       select
         provenance,
-        id,
-        nullif(trim(replace(ids, ',' || id || ',', ','), ','), '') as aliases,
-        make_timestamptz(epoch_us(happened_at)) as time,
-        make_timestamptz(epoch_us(revised_at)) as updated,
-        year(happened_at) as year,
+        event_id as id,
+        nullif(trim(replace(ids, ',' || event_id || ',', ','), ','), '') as aliases,
+        time,
+        updated,
+        year(make_timestamp(epoch_us(time))) as year,
         if(is_nowhere, null, longitude) as longitude,
         if(is_nowhere, null, latitude) as latitude,
         depth_km, title, place_description, sig, mag, mag_type, event_type, status

@@ -68,7 +68,7 @@ export const observations: GoldModel = {
 
 export const hourly: GoldModel = {
   name: 'weather_hourly',
-  description: 'One row per station and UTC hour that has an observation.',
+  description: 'One row per station and UTC hour that has an observation or precipitation.',
   key: ['station_id', 'hour'],
   partitionBy: 'year',
   incremental: true,
@@ -80,27 +80,49 @@ export const hourly: GoldModel = {
   },
   // "Last hour" totals overlap, so one stands for the hour: the last. An airport starts counting again after its routine
   // report at about :53, so of those less than ten minutes before the last, the largest is taken.
+  // A total stamped on the hour closes the hour before. Years are computed apart, so New Year's stays in the new year.
   sql: `
-    with timed as (
+    with reports as (
       select
-        *,
-        make_timestamptz(epoch_us(date_trunc('hour', make_timestamp(epoch_us(observed_at))))) as hour,
-        max(epoch_us(observed_at)) filter (precipitation_last_hour_mm is not null) over (partition by station_id, hour)
-          - epoch_us(observed_at) < 600e6 as closes_hour
+        station_id,
+        year,
+        precipitation_last_hour_mm as total,
+        date_trunc('hour', make_timestamp(epoch_us(observed_at) - 1)) as covered,
+        max(epoch_us(observed_at)) over (partition by station_id, year, covered) - epoch_us(observed_at) < 600e6 as closes_hour
       from gold.weather_observations
+      where total is not null
+    ),
+    closing as (
+      select station_id, year, covered, max(total) as total from reports where closes_hour group by all
+    ),
+    totals as (
+      select
+        station_id,
+        make_timestamptz(epoch_us(greatest(covered, make_timestamp(year, 1, 1, 0, 0, 0)))) as hour,
+        year,
+        sum(total) as precipitation_mm
+      from closing
+      group by all
     ),
     hours as (
-      select station_id, hour, year, ${SUMMARY}, max(precipitation_last_hour_mm) filter (closes_hour) as precipitation_mm
-      from timed
+      select
+        station_id,
+        make_timestamptz(epoch_us(date_trunc('hour', make_timestamp(epoch_us(observed_at))))) as hour,
+        year,
+        ${SUMMARY}
+      from gold.weather_observations
       group by station_id, hour, year
     )
-    select * exclude (east, north) from hours order by station_id, hour`,
+    select * exclude (east, north) replace (coalesce(observations, 0) as observations)
+    from hours full join totals using (station_id, hour, year)
+    where observations > 0 or precipitation_mm > 0
+    order by station_id, hour`,
   checks: addsUpToSilver('gold.weather_hourly'),
 };
 
 export const daily: GoldModel = {
   name: 'weather_daily',
-  description: 'One row per station and UTC day that has an observation.',
+  description: 'One row per station and UTC day that has an observation or precipitation.',
   key: ['station_id', 'date'],
   partitionBy: 'year',
   incremental: true,
@@ -121,11 +143,14 @@ export const daily: GoldModel = {
       select
         station_id,
         make_timestamp(epoch_us(hour))::date as date,
-        count(*) as hours,
+        count(*) filter (observations > 0) as hours,
+        year,
         round(sum(precipitation_mm), 4) as precipitation_mm
       from gold.weather_hourly
       group by all
     )
-    select * exclude (east, north) from days join hours using (station_id, date) order by station_id, date`,
+    select * exclude (east, north) replace (coalesce(observations, 0) as observations)
+    from days right join hours using (station_id, date, year)
+    order by station_id, date`,
   checks: addsUpToSilver('gold.weather_daily'),
 };

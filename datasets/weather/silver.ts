@@ -78,6 +78,12 @@ export const silverObservations: SilverTable = {
       conditions: { type: 'string', from: 'properties.textDescription', optional: true },
       ...Object.fromEntries(MEASUREMENT_FIELDS),
     },
+    // NWS leaves out some measurements at some stations, and these are never those under another name.
+    ignore: `
+      id type context stationId elevation rawMessage icon presentWeather visibility cloudLayers windChill heatIndex
+      maxTemperatureLast24Hours minTemperatureLast24Hours maxValue minValue`
+      .trim()
+      .split(/\s+/),
   },
 
   // The values and units as given are returned too, for the rules and the quarantine.

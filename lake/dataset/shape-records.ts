@@ -31,7 +31,7 @@ const field = either((value: FieldOptions | string | null) => {
   if (typeof value === 'string') return fieldType;
   const from = z.union([text, texts], 'a header or a path, or a list of them');
   return object<FieldOptions>(
-    { type: fieldType, from, optional: flag, isoWeek: text, ...timeOptions({ ...value }) },
+    { type: fieldType, from, optional: flag, missing: texts, isoWeek: text, ...timeOptions({ ...value }) },
     'type',
   );
 });
@@ -49,6 +49,7 @@ export const records = object<RecordFormat>({
   recordsAt: text,
   capturedAt,
   missing: texts,
+  ignore: texts,
   holds: text,
   refuse: byName(text),
 });

@@ -3,10 +3,11 @@ import { literals } from '../sql/quoting.ts';
 import { dateReader } from './dates.ts';
 import { checkEpochs } from './epochs.ts';
 import { refusal, type TextFile } from './file.ts';
-import type { Layout, LayoutField } from './layout.ts';
+import { type Layout, type LayoutField, missingIn, type NotedFile } from './layout.ts';
 import { GROUPED_OR_DECIMAL, isNumber, numberReader } from './numbers.ts';
 import { isPlain, plainValue } from './plain.ts';
 import { expected, problem } from './problems.ts';
+import { lostDigits, mayBeDamaged, needsEveryDigit, textReader } from './spreadsheet-damage.ts';
 import { isTime } from './times.ts';
 
 /** Records on their way to a raw table: each field as trimmed text, with `_file`, `_captured_at` and `_problem`. */
@@ -16,26 +17,31 @@ export const TEXTS = 'raw._texts';
 export async function convert(
   engine: Engine,
   layout: Layout,
-  files: readonly TextFile[],
+  files: readonly NotedFile[],
   delimiter?: string,
 ): Promise<void> {
   const { fields } = layout;
-  const present = fields.map(({ column, type }) =>
-    type === 'string' || type === 'json'
-      ? column
-      : `if(lower(${column}) in (${literals(['', ...layout.missing])}), null, ${column}) as ${column}`,
-  );
+  const isCsv = delimiter !== undefined;
+  const present = fields.map((field) => {
+    const { column, type } = field;
+    const missing = missingIn(field, layout, isCsv);
+    if (type !== 'string' && type !== 'json')
+      return `if(lower(${column}) in (${literals(['', ...missing])}), null, ${column}) as ${column}`;
+    return missing.length > 0 ? `if(${column} in (${literals(missing)}), null, ${column}) as ${column}` : column;
+  });
   const texts = `(select ${present.join(', ')}, _file, _captured_at, _problem from ${TEXTS})`;
 
   // Interpreting is slow, so it is kept for the columns that need it.
   const needs = fields.map((field) => {
     const { column, type } = field;
-    const mayBeGrouped = isNumber(type) && delimiter !== undefined && delimiter !== ',';
+    if (type === 'string') return `bool_or(${mayBeDamaged(column, isCsv)})`;
+    const mayBeGrouped = isNumber(type) && isCsv && delimiter !== ',';
     return `bool_or(not ${isPlain(column, field)} ${mayBeGrouped ? `or ${column} ~ '${GROUPED_OR_DECIMAL}'` : ''})`;
   });
   const { flags } = await engine.row<{ flags: boolean[] }>(`select [${needs.join(', ')}] as flags from ${texts}`);
   const irregular = fields.filter((_, index) => flags[index]);
   const [file] = files;
+  const text = await textReader(engine, texts, irregular, files, isCsv);
   const number = await numberReader(
     engine,
     texts,
@@ -46,18 +52,22 @@ export async function convert(
   await checkEpochs(engine, texts, irregular, files);
   const date = await dateReader(engine, texts, irregular, files);
 
-  const value = (field: LayoutField): string => {
+  const interpreted = (field: LayoutField): string => {
     const { column, type } = field;
-    if (!irregular.includes(field)) return plainValue(column, field);
     if (isNumber(type)) return number(field);
     if (isTime(field)) return date(field);
-    if (type === 'boolean') return `try_cast(${column} as BOOLEAN)`;
-    return `if(json_valid(${column}), ${column}, null)`;
+    return type === 'boolean' ? `try_cast(${column} as BOOLEAN)` : `if(json_valid(${column}), ${column}, null)`;
+  };
+  const value = (field: LayoutField): string => {
+    if (field.type === 'string' || !irregular.includes(field)) return plainValue(text(field), field);
+    return needsEveryDigit(field)
+      ? `if(${lostDigits(field.column, isCsv)}, null, ${interpreted(field)})`
+      : interpreted(field);
   };
   const problems = fields.flatMap((field, index) =>
     field.type === 'string'
       ? []
-      : `if(${field.column} is not null and _value${index} is null, ${problem(field)}, null)`,
+      : `if(${field.column} is not null and _value${index} is null, ${problem(field, isCsv)}, null)`,
   );
   await engine.run(`
     insert into ${layout.table}
@@ -68,12 +78,19 @@ export async function convert(
       coalesce(_problem, nullif(concat_ws('; ', null, ${[...problems, 'null'].join(',\n')}), ''))
     from (select *, ${fields.map((field, index) => `${value(field)} as _value${index}`).join(',\n')} from ${texts})`);
 
-  if (file && delimiter) await refuseShiftedColumns(engine, layout, file, texts, irregular);
+  if (file && delimiter)
+    await refuseUnreadableColumns(
+      engine,
+      layout,
+      file,
+      texts,
+      irregular.filter(({ type }) => type !== 'string'),
+    );
   await engine.run(`drop table ${TEXTS}`);
 }
 
-/** A column in which next to nothing can be read is not the column that its header says. */
-async function refuseShiftedColumns(
+/** A column in which next to nothing can be read is declared wrongly, or is not the one that its header says. */
+async function refuseUnreadableColumns(
   engine: Engine,
   layout: Layout,
   file: TextFile,
@@ -88,6 +105,10 @@ async function refuseShiftedColumns(
         (select count(${column}) from ${layout.table} where _file = ${file.index}) as read`);
     if (present < 3 || read > present / 10) continue;
     const cause = `has ${present - read} of ${present} values under ${from[0]} that are not ${expected(field)}`;
-    throw refusal(file, cause, 'Check how that column is written, and that the columns are not shifted');
+    throw refusal(
+      file,
+      cause,
+      `Correct them, or the declaration of the field ${field.name}. If they belong to another column, move them there`,
+    );
   }
 }

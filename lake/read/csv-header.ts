@@ -1,6 +1,8 @@
 import { parse } from 'csv-parse/sync';
+import type { InputError } from '../support/errors.ts';
+import { matchColumns, type Source, unreadColumns } from './csv-columns.ts';
 import { headOf, refusal, type TextFile } from './file.ts';
-import { byPreference, type Fit, type Layout, type LayoutField, listOf, nameKey } from './layout.ts';
+import { byPreference, type Fit, type Layout, listOf, type NotedFile, nameKey } from './layout.ts';
 import { MAX_COLUMNS, MAX_HEADER_LINE } from './limits.ts';
 
 export interface Header {
@@ -12,10 +14,12 @@ export interface Header {
 }
 
 export interface CsvFit extends Fit {
-  readonly file: TextFile;
+  readonly file: NotedFile;
   readonly header: Header;
-  /** Where each field is among the cells: -1 if the file lacks it. */
-  readonly positions: readonly number[];
+  /** For each field, the columns that it is taken from. */
+  readonly sources: readonly (readonly Source[])[];
+  /** The names of the other columns. */
+  readonly unread: readonly string[];
 }
 
 const HEAD_BYTES = 2 ** 17;
@@ -25,18 +29,19 @@ export const DIALECT = { trim: true, relax_quotes: true, record_delimiter: ['\r\
 
 /** The layouts that a CSV file fits, best first. Its header is the first line that names all that one of them needs. */
 export function recogniseCsv(file: TextFile, layouts: readonly Layout[]): CsvFit[] {
-  const known = layouts.map((layout) => ({ layout, names: layout.fields.map((field) => keysOf(field, layout)) }));
   let closest: CsvFit | undefined;
+  let lookalike: InputError | undefined;
+  let first: Header | undefined;
   for (const header of possibleHeaders(file)) {
+    first ??= header;
     const keys = header.cells.map(nameKey);
-    const fits = known.map(({ layout, names }): CsvFit => {
-      const positions = names.map((all) => all.map((key) => keys.indexOf(key)).find((at) => at >= 0) ?? -1);
-      return { file, layout, header, positions, found: positions.filter((position) => position >= 0).length };
-    });
+    const fits = layouts.map((layout) => fitOf(file, layout, header));
     for (const { layout, found } of fits) {
       const marked = Object.entries(layout.refuse ?? {}).find(([name]) => keys.includes(nameKey(name)));
-      const isAlike = found >= layout.fields.length / 2 && !fits.some((fit) => fit.found > found && isComplete(fit));
-      if (marked && isAlike) throw refusal(file, `has the column ${marked[0]}`, marked[1].replace(/\.$/, ''));
+      if (!marked) continue;
+      lookalike = refusal(file, `has the column ${marked[0]}`, marked[1].replace(/\.$/, ''));
+      if (found >= layout.fields.length / 2 && !fits.some((fit) => fit.found > found && isComplete(fit)))
+        throw lookalike;
     }
     const complete = fits.filter(isComplete).sort(byPreference);
     if (complete[0]) {
@@ -45,17 +50,44 @@ export function recogniseCsv(file: TextFile, layouts: readonly Layout[]): CsvFit
     }
     for (const fit of fits) if (fit.found > (closest?.found ?? 0)) closest = fit;
   }
+  throw lookalike ?? stranger(file, layouts, closest, first);
+}
 
-  if (closest && closest.found > 1) {
-    const cause = `is not ${closest.layout.description}: it is a table whose header lacks ${listOf(lacking(closest))}`;
-    throw refusal(file, cause, 'Check that it is a file of this dataset, and restore or rename those columns');
+function fitOf(file: TextFile, layout: Layout, header: Header): CsvFit {
+  const sources = matchColumns(layout, header.cells);
+  const absent = layout.fields.filter((_, index) => sources[index]?.length === 0);
+  return {
+    file: { ...file, warnings: [] },
+    layout,
+    header,
+    sources,
+    found: layout.fields.length - absent.length,
+    lacking: absent.filter((field) => field.optional).map((field) => field.name),
+    unread: unreadColumns(header.cells, sources),
+  };
+}
+
+function stranger(file: TextFile, layouts: readonly Layout[], closest?: CsvFit, first?: Header): InputError {
+  if (closest && (closest.found > 1 || (layouts.length === 1 && isNames(closest.header)))) {
+    const cause = `is not ${closest.layout.description}: it is a table whose header lacks ${listOf(required(closest))}`;
+    return refusal(file, cause, 'Check that it is a file of this dataset, and restore or rename those columns');
   }
   const expected = layouts.map(({ description, fields }) => {
-    const names = fields.filter((field) => !field.optional).map((field) => field.from[0]);
-    return `${description} has ${listOf(names)}`;
+    const needed = fields.filter((field) => !field.optional);
+    return `${description} has ${listOf((needed.length > 0 ? needed : fields).map((field) => field.from[0]))}`;
   });
   const cause = `is not JSON, and has no header row that this dataset knows in its first ${MAX_HEADER_LINE} lines`;
-  throw refusal(file, cause, `Check that it is a file of this dataset, and add the header: ${expected.join('; ')}`);
+  const remedy = first && isNames(first) ? 'that its first row has these names' : 'add the header';
+  return refusal(
+    file,
+    cause,
+    `Check that it is a file of this dataset, and ${remedy}: ${[...new Set(expected)].join('; ')}`,
+  );
+}
+
+/** Whether a row could be a header: its cells differ, and none is a number or a date. */
+function isNames({ cells }: Header): boolean {
+  return cells.length > 1 && new Set(cells).size === cells.length && !cells.some((cell) => /^[-+.]?\d/.test(cell));
 }
 
 function* possibleHeaders(file: TextFile): Generator<Header> {
@@ -89,44 +121,31 @@ function cellsOf(text: string, delimiter: string): string[] {
   }
 }
 
-/** The headers that a field goes by, best first. */
-function keysOf(field: LayoutField, layout: Layout): string[] {
-  // A table made from JSON often keeps only the last key: `place` for `properties.place`.
-  const aliases = ({ name, paths }: LayoutField): string[] => [
-    name,
-    ...paths.map((path) => path.at(-1)).filter((step) => typeof step === 'string'),
-  ];
-  const others = layout.fields.filter((other) => other !== field);
-  const isFree = (alias: string): boolean =>
-    !others.some((other) =>
-      [...other.from, ...(alias === field.name ? [] : aliases(other))].some((name) => nameKey(name) === nameKey(alias)),
-    );
-  const names = [...field.from, ...aliases(field).filter((alias) => nameKey(alias) !== '' && isFree(alias))];
-  return names.map(nameKey);
-}
-
-function lacking({ layout, positions }: CsvFit): string[] {
-  return layout.fields.filter((field, i) => !field.optional && positions[i] === -1).map((field) => field.from[0]);
+/** The fields that the file must have, and lacks. */
+function required({ layout, sources }: CsvFit): string[] {
+  return layout.fields.filter((field, i) => !field.optional && sources[i]?.length === 0).map((field) => field.from[0]);
 }
 
 function isComplete(fit: CsvFit): boolean {
-  return fit.found > 0 && lacking(fit).length === 0;
+  return fit.found > 0 && required(fit).length === 0;
 }
 
-function checkHeader({ file, layout, header, positions }: CsvFit, keys: readonly string[]): void {
+function checkHeader({ file, layout, sources, unread, header }: CsvFit, keys: readonly string[]): void {
   if (keys.length > MAX_COLUMNS) {
     throw refusal(file, `has more than the limit of ${MAX_COLUMNS} columns`, 'Remove those that are not needed');
   }
+  const ignored = layout.ignore?.map(nameKey) ?? [];
   for (const [index, field] of layout.fields.entries()) {
     const [name] = field.from;
-    const position = positions[index] ?? -1;
-    if (position >= 0) {
-      if (keys.lastIndexOf(keys[position] ?? '') === position) continue;
-      throw refusal(file, `has two columns named ${name}`, 'Remove or rename the one that is not meant');
+    const twice = sources[index]?.find(({ position }) => keys.lastIndexOf(keys[position] ?? '') !== position);
+    if (twice) {
+      const cause = `has two columns named ${header.cells[twice.position]}`;
+      throw refusal(file, cause, 'Remove or rename the one that is not meant');
     }
+    if (sources[index]?.length) continue;
     const names = [...field.from, field.name, name.replace(/.*\./, '')].filter((one) => nameKey(one) !== '');
     const near = header.cells.findIndex(
-      (cell, i) => !positions.includes(i) && names.some((one) => isNearly(cell, one)),
+      (cell) => unread.includes(cell) && !ignored.includes(nameKey(cell)) && names.some((one) => isNearly(cell, one)),
     );
     if (near === -1) continue;
     const cause = `has no column ${name}, but column ${near + 1} is named almost that`;

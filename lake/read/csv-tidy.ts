@@ -1,7 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { pipeline } from 'node:stream';
+import { parse as parseText } from 'csv-parse/sync';
 import { codeOf, type InputError } from '../support/errors.ts';
 import { type CsvFit, DIALECT } from './csv-header.ts';
+import type { Marks } from './csv-marks.ts';
 import { cutOff, refusal } from './file.ts';
 import { nameKey } from './layout.ts';
 import { MAX_COLUMNS, MAX_RECORD_BYTES, mebibytes } from './limits.ts';
@@ -14,17 +16,22 @@ const BLANK = /^[\s\0-\x1f]*$/;
 interface Row {
   readonly cells: string[];
   readonly line: number;
+  readonly raw: string;
 }
 
-/** The rows below the header as regular CSV: the layout's fields in order, then what is wrong with the row. */
-export async function* tidyRows(fit: CsvFit): AsyncGenerator<string> {
-  const { file, header, positions } = fit;
+/** The rows below the header as regular CSV: the cells at these positions, then what is wrong with the row. */
+export async function* tidyRows(fit: CsvFit, positions: readonly number[], marks: Marks): AsyncGenerator<string> {
+  const { file, header } = fit;
   const keys = header.cells.map(nameKey);
   const named = keys.findLastIndex((key) => key !== '') + 1;
   const known = new Set(keys.filter(Boolean));
   const isTotal = ({ cells }: Row): boolean => TOTALS.test(cells[0] ?? '');
-  const write = ({ cells }: Row, problem = ''): string =>
-    `${[...positions.map((position) => cells[position] ?? ''), problem].map(quoted).join(',')}\n`;
+  const cellOf = (row: Row, position: number): string => {
+    const cell = row.cells[position] ?? '';
+    return marks.get(position)?.includes(cell) && !isQuoted(row, position, header.delimiter) ? '' : cell;
+  };
+  const write = (row: Row, problem = ''): string =>
+    `${[...positions.map((position) => cellOf(row, position)), problem].map(quoted).join(',')}\n`;
   let first: Row | undefined;
   let last: Row | undefined;
   let totals = 0;
@@ -77,6 +84,18 @@ export async function* tidyRows(fit: CsvFit): AsyncGenerator<string> {
   }
 }
 
+/** Asking the parser is slow, so it is left for a row that has the text in quotes somewhere. */
+function isQuoted({ cells, raw }: Row, position: number, delimiter: string): boolean {
+  if (!raw.includes(quoted(cells[position] ?? ''))) return false;
+  const [flags] = parseText(raw.replace(/^[\r\n]+/, ''), {
+    ...DIALECT,
+    delimiter,
+    to: 1,
+    cast: (_, { quoting }) => quoting,
+  });
+  return Boolean(flags?.[position]);
+}
+
 function quoted(cell: string): string {
   return `"${cell.replaceAll('"', '""')}"`;
 }
@@ -102,7 +121,7 @@ async function* rowsOf({ file, header }: CsvFit): AsyncGenerator<Row> {
       parser,
       () => {},
     )) {
-      const row = { cells: record as string[], line };
+      const row = { cells: record as string[], line, raw: raw as string };
       for (const cell of row.cells) {
         const breaks = cell.match(/\r\n?|\n/g)?.length ?? 0;
         // A quote that was not closed properly has swallowed the rows up to the next one.

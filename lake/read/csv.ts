@@ -2,23 +2,31 @@ import { writeFile } from 'node:fs/promises';
 import type { Engine } from '../sql/engine.ts';
 import { literal, literals } from '../sql/quoting.ts';
 import { convert, TEXTS } from './convert.ts';
+import { fieldText } from './csv-columns.ts';
 import type { CsvFit } from './csv-header.ts';
+import { type Marks, marksInText } from './csv-marks.ts';
 import { TOTALS, tidyRows } from './csv-tidy.ts';
 import { chunksOf, pathsSql, type Scratch } from './file.ts';
 import { nameKey } from './layout.ts';
 import { MAX_RECORD_BYTES } from './limits.ts';
-import { GIVE_UP, trimmed, tryQuickly } from './plain.ts';
+import { GIVE_UP, tryQuickly } from './plain.ts';
 
 /** Adds a CSV file's rows to its layout's table. DuckDB reads a regular file itself; any other is tidied first. */
 export async function readCsv(engine: Engine, fit: CsvFit, scratch: Scratch): Promise<void> {
-  if (!(await stageRegular(engine, fit))) {
-    const path = scratch.path();
-    await writeFile(path, tidyRows(fit));
-    const width = fit.positions.length;
-    const source = scan(path, width + 1, MAX_RECORD_BYTES * 3, "header = false, new_line = '\\n'");
-    await engine.run(stageSql(fit, [...fit.positions.keys()], `nullif(c${width}, '')`, source));
-  }
+  if (!(await stageRegular(engine, fit))) await stageTidied(engine, fit, new Map(), scratch);
+  // Only the tidying sees which cells are in quotes.
+  const marks = await marksInText(engine, fit);
+  if (marks.size > 0) await stageTidied(engine, fit, marks, scratch);
   await convert(engine, fit.layout, [fit.file], fit.header.delimiter);
+}
+
+async function stageTidied(engine: Engine, fit: CsvFit, marks: Marks, scratch: Scratch): Promise<void> {
+  const positions = [...new Set(fit.sources.flat().map(({ position }) => position))];
+  const path = scratch.path();
+  await writeFile(path, tidyRows(fit, positions, marks));
+  const source = scan(path, positions.length + 1, MAX_RECORD_BYTES * 3, "header = false, new_line = '\\n'");
+  const problem = `nullif(c${positions.length}, '')`;
+  await engine.run(stageSql(fit, (position) => `c${positions.indexOf(position)}`, problem, source));
 }
 
 /** DuckDB can drop a line without a word, such as one longer than its buffer, so each must be accounted for. */
@@ -71,7 +79,7 @@ function regularSql(fit: CsvFit): string {
     MAX_RECORD_BYTES,
     `header = true, null_padding = true, delim = ${literal(delimiter)}`,
   );
-  return stageSql(fit, fit.positions, `if(${irregular.join(' or ')}, ${GIVE_UP}, null)`, source);
+  return stageSql(fit, (position) => `c${position}`, `if(${irregular.join(' or ')}, ${GIVE_UP}, null)`, source);
 }
 
 function scan(path: string, width: number, maxLine: number, options: string): string {
@@ -83,11 +91,13 @@ function scan(path: string, width: number, maxLine: number, options: string): st
   )`;
 }
 
-function stageSql({ file, layout }: CsvFit, positions: readonly number[], problem: string, source: string): string {
-  const texts = layout.fields.map(({ column }, index) => {
-    const position = positions[index] ?? -1;
-    return `${position === -1 ? 'null::VARCHAR' : trimmed(`c${position}`)} as ${column}`;
-  });
+function stageSql(
+  { file, layout, sources }: CsvFit,
+  cell: (position: number) => string,
+  problem: string,
+  source: string,
+): string {
+  const texts = layout.fields.map(({ column }, index) => `${fieldText(sources[index] ?? [], cell)} as ${column}`);
   return `
     create or replace table ${TEXTS} as
     select ${texts.join(',\n')}, ${file.index} as _file, null::TIMESTAMPTZ as _captured_at, ${problem}::VARCHAR as _problem

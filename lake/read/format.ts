@@ -41,6 +41,11 @@ export interface FieldOptions extends TimeOptions {
    * @default false
    */
   readonly optional?: boolean;
+  /**
+   * Texts that mean "missing" in this field, even if it is a string. With `[]`, a bare `NA` in a CSV file stays text.
+   * @default the format's, and in a string the marks that the file shows to be marks
+   */
+  readonly missing?: readonly string[];
   /** For a date: the field that holds its ISO week (`2020-W14`), which tells day-first from month-first. */
   readonly isoWeek?: string;
 }
@@ -68,7 +73,7 @@ export interface RecordFormat {
   readonly capturedAt?: string | CapturedAt;
   /**
    * Texts that mean "missing" in a field that is not a string, beside the blank.
-   * @default ['NA', 'N/A', 'NULL'], in any case
+   * @default NA, N/A, NULL, None, NaT, #N/A, <NA>, \N and in CSV NaN, in any case
    */
   readonly missing?: readonly string[];
   /**
@@ -76,6 +81,8 @@ export interface RecordFormat {
    * A file that satisfies it is read as this format, in preference to one with no such test.
    */
   readonly holds?: string;
+  /** Columns and keys that are left unread on purpose. Others get a warning if the file also lacks an optional field. */
+  readonly ignore?: readonly string[];
   /** Headers that mark a look-alike file which must be refused, each with the reason to give. */
   readonly refuse?: Readonly<Record<string, string>>;
 }

@@ -5,9 +5,11 @@ import { convert, TEXTS } from './convert.ts';
 import { asUtf8 } from './encoding.ts';
 import { pathsSql, type Scratch, type TextFile } from './file.ts';
 import { mayBeRespelled, numbersQuoted } from './json-numbers.ts';
-import { malformed, parsePiece, scanJson } from './json-scanner.ts';
-import { jsonPointer, type Layout, valueAt } from './layout.ts';
+import { piecesOf } from './json-pages.ts';
+import { malformed, parsePiece } from './json-scanner.ts';
+import { type JsonPath, jsonPointer, type Layout, type LayoutField, valueAt } from './layout.ts';
 import { MAX_RECORD_BYTES } from './limits.ts';
+import { itemOf, packedAt } from './packed.ts';
 import { type Page, pageTimes } from './page-times.ts';
 import { trimmed } from './plain.ts';
 
@@ -28,7 +30,7 @@ export async function readAnyJson(
   function* lines(): Generator<Buffer> {
     let batch = '';
     for (const file of decoded) {
-      for (const piece of scanJson(file, [layout.recordsAt ?? []].flat())) {
+      for (const piece of piecesOf(file, [layout])) {
         if (piece.kind === 'page') {
           const page = parsePiece(file, piece);
           pages.push({ file, time: layout.capturedAt && valueAt(page, layout.capturedAt.paths[0] ?? []) });
@@ -69,16 +71,9 @@ function stageSql(layout: Layout, path: string, times: readonly (Date | null)[])
   const respelled = exact.flatMap(({ paths }) =>
     paths.map((path) => mayBeRespelled(`texts[${pointers.indexOf(jsonPointer(path)) + 1}]`)),
   );
-  const texts = layout.fields.map(({ type, paths, column }) => {
-    const each = paths.map(jsonPointer).map((pointer) => {
-      const position = pointers.indexOf(pointer) + 1;
-      if (type === 'json') return `nullif(record -> ${literal(pointer)}, 'null')::VARCHAR`;
-      const text = `texts[${position}]`;
-      return type === 'double'
-        ? text
-        : `if(${text}[1] in ('{', '['), ${text}, coalesce(spelled[${position}], ${text}))`;
-    });
-    return `coalesce(${each.join(', ')}) as ${column}`;
+  const texts = layout.fields.map((field) => {
+    const each = field.paths.map((path) => textAt(field, path, pointers.indexOf(jsonPointer(path)) + 1));
+    return `coalesce(${each.join(', ')}) as ${field.column}`;
   });
   return `
     create or replace table ${TEXTS} as
@@ -119,4 +114,21 @@ function stageSql(layout: Layout, path: string, times: readonly (Date | null)[])
     )
 
     select * replace (${layout.fields.map(({ column }) => `${trimmed(column)} as ${column}`).join(',\n')}) from named`;
+}
+
+/** SQL for a field's text at one of its paths, which is at this position in `texts` and in `spelled`. */
+function textAt({ type }: LayoutField, path: JsonPath, position: number): string {
+  const json = (at: JsonPath): string => `(record -> ${literal(jsonPointer(at))})`;
+  if (type === 'json') return `nullif(${json(path)}, 'null')::VARCHAR`;
+  const text = `texts[${position}]`;
+  const { paths = [], item = 0 } = packedAt(path) ?? {};
+  const unpacked = paths.map(
+    (at) => `if(starts_with(${json(at)}, '"'), ${itemOf(`(${json(at)} ->> '$')`, item)}, null)`,
+  );
+  return `case
+    when ${text} is null then coalesce(${[...unpacked, 'null'].join(', ')})
+    when ${text} = '' or if(${text} = 'NaN', ${json(path)} = 'NaN', false) then null
+    when spelled is null or ${text}[1] in ('{', '[') then ${text}
+    else spelled[${position}]
+  end`;
 }

@@ -1,9 +1,10 @@
 /**
  * SQL for whether a text may be a JSON number that DuckDB passed through a double, which turns 1.10 into 1.1 and drops
- * digits past the seventeenth. Whole numbers of any length come through as they were written.
+ * digits past the seventeenth. Whole numbers of any length come through as they were written. Python's NaN
+ * comes through as text.
  */
 export function mayBeRespelled(text: string): string {
-  return String.raw`(${text} < ':' and regexp_full_match(${text}, '-?\d+(\.\d+(e[+-]?\d+)?|e[+-]?\d+)'))`;
+  return String.raw`(${text} = 'NaN' or (${text} < ':' and regexp_full_match(${text}, '(?i)-?\d+(\.\d+(e[+-]?\d+)?|e[+-]?\d+)')))`;
 }
 
 /** SQL for a JSON text with quotes around each number that has a point or an exponent. Valid JSON holds no \x01. */

@@ -1,13 +1,14 @@
 import type { Engine } from '../sql/engine.ts';
-import { literal } from '../sql/quoting.ts';
+import { literal, literals } from '../sql/quoting.ts';
 import { isDecimal } from '../sql/schema.ts';
 import { pathsSql, type TextFile } from './file.ts';
 import { mayBeRespelled } from './json-numbers.ts';
 import type { JsonShape } from './json-recognise.ts';
 import { Structure } from './json-structure.ts';
-import { jsonPath, type Layout, type LayoutField } from './layout.ts';
+import { jsonPath, type Layout, type LayoutField, missingIn } from './layout.ts';
 import { MAX_RECORD_BYTES } from './limits.ts';
 import { GIVE_UP, isPlain, plainValue, trimmed, tryQuickly } from './plain.ts';
+import { lostDigits } from './spreadsheet-damage.ts';
 
 /** A record whose fields come to more is left to the reader that checks the limits on size and nesting. */
 const MAX_UNCHECKED_BYTES = 8192;
@@ -42,10 +43,13 @@ function insertSql(
   );
   const strayPage = recordsAt && shape !== 'pages' ? record.add(jsonPath(recordsAt), 'JSON') : undefined;
   const texts = fields.map((field, i) => {
-    const taken = `coalesce(${takers[i]?.map((take) => take('record'))})`;
+    // A blank text gives way to the next path.
+    const blank = field.type === 'string' && field.paths.length > 1 && (withQuotes(field) ? `'""'` : "''");
+    const taken = `coalesce(${takers[i]?.map((take) => (blank ? `nullif(${take('record')}, ${blank})` : take('record')))})`;
     if (field.type !== 'string' && !withQuotes(field)) return `${taken} as ${field.column}`;
     const text = withQuotes(field) ? `${taken} ->> '$'` : taken;
-    return `case when ${mayBeRespelled(`${taken}::VARCHAR`)} then ${GIVE_UP} else ${text} end as ${field.column}`;
+    const isDamaged = withQuotes(field) ? lostDigits(`(${text})`, false) : 'false';
+    return `case when ${mayBeRespelled(`${taken}::VARCHAR`)} or ${isDamaged} then ${GIVE_UP} else ${text} end as ${field.column}`;
   });
   const size = `strlen(concat(${fields.map(({ column }) => column).join(', ')}))`;
   // Left alone, DuckDB sets up storage for each file, which for small files costs more than reading them.
@@ -62,7 +66,7 @@ function insertSql(
 
     typed as ${manySmall ? 'materialized' : 'not materialized'} (
       select
-        ${fields.map((field) => value(field.column, field, layout.missing)).join(',\n')},
+        ${fields.map((field) => value(field.column, field, missingIn(field, layout))).join(',\n')},
         _file,
         _captured_at,
         case when _is_page or ${size} not between 1 and ${MAX_UNCHECKED_BYTES} then ${GIVE_UP} end
@@ -99,9 +103,12 @@ function recordsSql({ recordsAt, capturedAt }: Layout, shape: JsonShape, files: 
     where case when len(${items('json')}) > 0 then true else ${GIVE_UP} end`;
 }
 
-function value(text: string, field: LayoutField, missing?: readonly string[]): string {
+function value(text: string, field: LayoutField, missing: readonly string[] = []): string {
   if (field.type === 'json') return text;
-  if (field.type === 'string') return plainValue(trimmed(text), field);
+  if (field.type === 'string') {
+    const plain = plainValue(trimmed(text), field);
+    return missing.length > 0 ? `if(${plain} in (${literals(missing)}), null, ${plain})` : plain;
+  }
   return `case
     when ${text} is null then null
     when ${isPlain(text, field, missing)} then coalesce(${plainValue(text, field)}, ${GIVE_UP})

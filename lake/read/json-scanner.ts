@@ -75,7 +75,7 @@ export function* scanJson(file: RawFile, recordsAt: readonly string[], chunkByte
         if (byte === COMMA && before !== CLOSE_ARRAY) throw malformed(file, line);
         if (list > 0 && !ends && before === CLOSE_ARRAY) throw malformed(file, line);
         // Bare arrays, and arrays of them, only hold records or pages.
-        if (byte === OPEN_ARRAY && !page && list < 2) {
+        if (byte === OPEN_ARRAY && !page && list < MAX_NESTING) {
           list = open.push(byte);
           continue;
         }

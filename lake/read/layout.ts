@@ -1,5 +1,6 @@
 import { identifier } from '../sql/quoting.ts';
 import { duckDbType } from '../sql/schema.ts';
+import type { TextFile } from './file.ts';
 import type { Field, FieldOptions, FieldType, RecordFormat } from './format.ts';
 
 /** Keys and array positions. */
@@ -20,15 +21,13 @@ export interface Layout extends Omit<RecordFormat, 'fields' | 'capturedAt'> {
   readonly table: string;
   readonly fields: readonly LayoutField[];
   readonly capturedAt: LayoutField | undefined;
-  readonly missing: readonly string[];
 }
 
 export function layoutOf(key: string, format: RecordFormat): Layout {
   const fields = Object.entries(format.fields).map(([name, field]) => fieldOf(name, field));
   const time = typeof format.capturedAt === 'string' ? { from: format.capturedAt } : format.capturedAt;
   const capturedAt = time && fieldOf('capturedAt', { ...time, type: 'timestamp' });
-  const missing = (format.missing ?? ['NA', 'N/A', 'NULL']).map((text) => text.toLowerCase());
-  return { ...format, key, table: `raw.${identifier(key)}`, fields, capturedAt, missing };
+  return { ...format, key, table: `raw.${identifier(key)}`, fields, capturedAt };
 }
 
 function fieldOf(name: string, field: Field): LayoutField {
@@ -36,6 +35,14 @@ function fieldOf(name: string, field: Field): LayoutField {
   const [first = name, ...others] = [options.from ?? []].flat();
   const paths = options.from === undefined ? [[name]] : [first, ...others].map(jsonPath);
   return { ...options, name, column: identifier(name), from: [first, ...others], paths };
+}
+
+const MISSING = ['NA', 'N/A', 'NULL', 'None', 'NaT', '#N/A', '<NA>', '\\N'];
+
+/** The texts that mean "missing" in a field, in lower case unless it is a string. Only CSV cannot tell NaN from "NaN". */
+export function missingIn(field: LayoutField, layout: Layout, isCsv = false): readonly string[] {
+  if (field.type === 'string' || field.type === 'json') return field.missing ?? [];
+  return (field.missing ?? layout.missing ?? [...MISSING, ...(isCsv ? ['NaN'] : [])]).map((text) => text.toLowerCase());
 }
 
 export function sqlType(type: FieldType): string {
@@ -69,8 +76,13 @@ export interface Fit {
   readonly layout: Layout;
   readonly found: number;
   /** The optional fields that the file has no place for, by name. */
-  readonly lacking?: readonly string[];
-  readonly warnings?: readonly string[];
+  lacking?: readonly string[];
+  warnings?: readonly string[];
+}
+
+/** A file, and what its readers have to say of it. */
+export interface NotedFile extends TextFile {
+  readonly warnings?: string[];
 }
 
 /** Best first: a layout with a test of its own, then the one that accounts for the most fields. */
@@ -79,7 +91,7 @@ export function byPreference(a: Fit, b: Fit): number {
 }
 
 /** `a, b and c`, or the first few of a long list. */
-export function listOf(names: readonly string[]): string {
-  const shown = names.length > 8 ? [...names.slice(0, 7), `${names.length - 7} more`] : names;
+export function listOf(names: readonly string[], most = 8): string {
+  const shown = names.length > most ? [...names.slice(0, most - 1), `${names.length - most + 1} more`] : names;
   return shown.length > 1 ? `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}` : shown.join('');
 }

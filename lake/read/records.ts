@@ -1,11 +1,10 @@
 import type { Engine } from '../sql/engine.ts';
-import type { CsvFit } from './csv-header.ts';
 import { asUtf8 } from './encoding.ts';
-import { type RawFile, refusal, Scratch, type TextFile } from './file.ts';
+import { type RawFile, refusal, Scratch } from './file.ts';
 import type { RecordFormat } from './format.ts';
-import { readCleanJson } from './json-quick.ts';
-import { type JsonFit, type JsonShape, recogniseJson } from './json-recognise.ts';
-import { type Layout, layoutOf, sqlType } from './layout.ts';
+import { recogniseJson } from './json-recognise.ts';
+import { type Layout, layoutOf } from './layout.ts';
+import { type FileFit, load } from './load.ts';
 import { unpack } from './unpack.ts';
 
 export type { RawFile } from './file.ts';
@@ -22,8 +21,6 @@ export interface ReadFile {
   readonly lacking?: readonly string[];
   readonly warnings?: readonly string[];
 }
-
-type FileFit = JsonFit | CsvFit;
 
 /**
  * Reads files into a table `raw."<format>"` for each format among them, and says what each file was. A table has the
@@ -71,27 +68,6 @@ async function recognise(file: RawFile, index: number, layouts: Layout[], scratc
   if (text.syntax === 'json') return recogniseJson(text, layouts);
   const { recogniseCsv } = await import('./csv-header.ts');
   return recogniseCsv(await asUtf8(text, scratch), layouts);
-}
-
-/** Fills the layout's table. Returns the times of capture that its rows may not show. */
-async function load(engine: Engine, layout: Layout, fits: FileFit[], scratch: Scratch): Promise<Map<number, Date>> {
-  await engine.run(`
-    create schema if not exists raw;
-    create or replace table ${layout.table} (
-      ${layout.fields.map(({ column, type }) => `${column} ${sqlType(type)}`).join(', ')},
-      _file INTEGER, _captured_at TIMESTAMPTZ, _problem VARCHAR
-    )`);
-  const shapes = new Map<JsonShape, TextFile[]>();
-  for (const fit of fits) {
-    if ('header' in fit) await (await import('./csv.ts')).readCsv(engine, fit, scratch);
-    else shapes.set(fit.shape, [...(shapes.get(fit.shape) ?? []), fit.file]);
-  }
-  const irregular: TextFile[] = [];
-  for (const [shape, files] of shapes) {
-    if (shape === 'irregular' || !(await readCleanJson(engine, layout, shape, files))) irregular.push(...files);
-  }
-  if (irregular.length === 0) return new Map();
-  return (await import('./json-careful.ts')).readAnyJson(engine, layout, irregular, scratch);
 }
 
 /** Says which files are of this layout after all, and takes the others out of its table. */

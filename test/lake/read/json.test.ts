@@ -35,6 +35,8 @@ describe('JSON as people save it', () => {
     ['lines of arrays', `${json([a])}\n[]\n${json([b])}`],
     ['an array of pages', `[${page([a])}, ${page([b])}]`],
     ['an array of arrays', json([[a], [b]])],
+    ['arrays nested deeper', json([[[a]], [[[b]]]])],
+    ['a last page whose records are null', `${clean}\n${json({ features: null })}`],
     ['a record and then a page', `${json(a)}\n${page([b])}`],
     ['a page and then a record', `${page([a])}\n${json(b)}`],
     ['joined files with byte-order marks', `\ufeff${page([a])}\ufeff${page([b])}`],
@@ -69,7 +71,7 @@ describe('JSON as people save it', () => {
         { format: 'it', rows: 0 },
         { format: 'it', rows: 1 },
         { format: 'it', rows: 2, capturedAt: new Date('2022-01-01') },
-      ].map((result, file) => ({ file, ...result })),
+      ].map((result, file) => ({ file, lacking: [], warnings: [], ...result })),
     );
     expect((await rowsOf('it')).map((one) => [one._file, one._captured_at])).toEqual([
       [0, '2020-09-13 12:26:40+00'],
@@ -162,6 +164,8 @@ describe('a file that cannot be read', () => {
     ['other binary', Buffer.from(Array.from({ length: 256 }, (_, byte) => byte)), /binary/],
     ['an error in text', 'Error 400: Bad Request\n\nsecret', /error reply \(400\)/],
     ['an error document', json({ title: 'secret', status: 404, detail: 'secret' }), /error or notice \(status 404\)/],
+    ['an error in place of records', json({ metadata: { error: 'Too many' }, features: [] }), /no records.*"Too many"/],
+    ['an error on a later page', clean + json({ errors: [{ message: 'Busy' }], features: null }), /no records.*"Busy"/],
     ['a count', json({ count: 5, maxAllowed: 20000 }), /a count of records/],
     ['other GeoJSON', page([{ ...a, properties: { heat: 'secret' } }]), /lacks properties.mag, properties.sig and/],
     ['a field that no record has', page(Array(9).fill(event(undefined))), /lacks id\./],

@@ -67,6 +67,12 @@ export async function read(format: RecordFormat, ...contents: (string | Buffer)[
   return rowsOf('it');
 }
 
+/** The rows of one file, and what the reader says of it. */
+export async function readOne(format: RecordFormat, content: string | Buffer) {
+  const [found] = await readRecords(engine, { it: format }, [save(content)], scratch);
+  return { rows: await rowsOf('it'), lacking: found?.lacking, warnings: found?.warnings?.join('\n') };
+}
+
 export async function refusalOf(format: RecordFormat, content: string | Buffer) {
   const error = await read(format, content).then(
     (rows) => `accepted: ${JSON.stringify(rows)}`,
