@@ -1,7 +1,7 @@
 import { tablesOf } from '../../lake/dataset/tables.ts';
+import { suspectsIn } from '../../lake/delta/timeline.ts';
 import { OPS_TABLES } from '../../lake/ops-tables.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
-import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { UsageError } from '../../lake/support/errors.ts';
 import { tableText } from '../output/formats.ts';
 import type { Session } from '../session/session.ts';
@@ -18,21 +18,22 @@ export default async function history(session: Session, name: string, options: {
   );
   if (!table) throw new UsageError(`There is no table ${name}. Choose from: ${tables.map(qualifiedName).join(', ')}.`);
 
-  const versions = await session.reading(async (lake) => {
-    const log = lake.log(table);
-    const latest = (await log.latest())?.version ?? -1;
-    const newestFirst = Array.from({ length: latest + 1 }, (_, index) => latest - index);
-    return mapConcurrently(newestFirst, async (version) => {
-      const info = await log.commitInfo(version);
-      const rows = info?.operationMetrics?.numTableRows;
-      return {
-        version,
-        timestamp: info ? new Date(info.timestamp).toISOString() : null,
-        operation: info?.operation ?? null,
-        rows: rows === undefined ? null : Number(rows),
-        runId: info?.operationParameters?.runId ?? null,
-      };
-    });
+  const commits = await session.reading((lake) => lake.log(table).history());
+  const suspects = [...suspectsIn(commits, Date.now())].map(({ version }) => version).sort((a, b) => a - b);
+  if (suspects.length > 0) {
+    session.terminal.warn(
+      `A clock was wrong: from version ${suspects[0]} to ${suspects.at(-1)}, some times are out of order or in the future.`,
+    );
+  }
+  const versions = commits.toReversed().map(({ version, time, info }) => {
+    const rows = info?.operationMetrics?.numTableRows;
+    return {
+      version,
+      timestamp: new Date(time).toISOString(),
+      operation: info?.operation ?? null,
+      rows: rows === undefined ? null : Number(rows),
+      runId: info?.operationParameters?.runId ?? null,
+    };
   });
   if (options.json) await session.terminal.write(`${JSON.stringify(versions, null, 2)}\n`);
   else

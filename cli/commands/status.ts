@@ -7,6 +7,7 @@ export default async function status(session: Session, options: { json?: boolean
   const statuses = await session.reading((lake) => statusOf(lake, datasets));
   if (options.json) await session.terminal.write(`${JSON.stringify(statuses, null, 2)}\n`);
   else session.terminal.print(statuses.map(describe).join('\n\n'));
+  for (const { dataset, problem } of statuses) if (problem) session.terminal.error(`${dataset}: ${problem}`);
 
   const differences = (await (await session.stack())?.checkCatalog(datasets)) ?? [];
   if (differences.length > 0) {

@@ -85,8 +85,7 @@ export async function versionWith(lake: Lake, lead: Snapshot, table: TableSchema
   if (table.name === lead.metaData.name) return lead;
   const version = progressOf(lead).state.versions?.[table.name];
   if (version === undefined) return undefined;
-  const latest = await lake.log(table).latest();
-  return latest?.version === version ? latest : lake.log(table).at(version);
+  return lake.log(table).rowsAt(version);
 }
 
 export function isLeftOut({ leftOut = [] }: SilverState, entry: number): boolean {

@@ -2,11 +2,11 @@ import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { type DataFile, dataFilesOf, localPath } from '../../lake/delta/data-files.ts';
 import type { Draft } from '../../lake/delta/draft.ts';
 import { localKeysPath } from '../../lake/delta/key-index.ts';
-import { checkCompatible } from '../../lake/delta/metadata.ts';
+import { checkCompatible, isUsable } from '../../lake/delta/metadata.ts';
 import type { Snapshot } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
-import { DatasetError } from '../../lake/support/errors.ts';
+import { DamagedFileError, DatasetError } from '../../lake/support/errors.ts';
 import type { Restore } from '../ledger/manifest.ts';
 import { isRearranged, progressOf, versionWith } from '../ledger/progress.ts';
 import type { SilverDraft } from './draft.ts';
@@ -45,6 +45,7 @@ export async function draftVersion(lake: Lake, dataset: Dataset, silver: SilverD
   if (isRearranged(dataset, lead)) throw new DatasetError(`Dataset ${dataset.name} had other silver tables then.`);
   for (const draft of silver.drafts) {
     const then = await versionWith(lake, lead, draft.schema);
+    if (then && !isUsable(then, draft.schema)) throw new DamagedFileError('Another tool had rewritten it.');
     if (then) checkCompatible(then, draft.schema);
     draft.files = await mapConcurrently(dataFilesOf(draft.log.root, then), (file) => keptOrCopied(lake, draft, file));
   }

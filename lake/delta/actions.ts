@@ -42,8 +42,12 @@ export interface Txn {
   readonly version: number;
 }
 
+export const ENGINE = 'Lakesmith';
+
 export interface CommitInfo {
   readonly timestamp: number;
+  /** What the writer's clock said, if that was before an earlier commit's `timestamp`. */
+  readonly clockTime?: number;
   readonly operation: string;
   readonly operationParameters?: Readonly<Record<string, string>>;
   readonly operationMetrics?: Readonly<Record<string, string>>;
@@ -62,6 +66,10 @@ export interface Action {
   readonly remove?: Remove | null;
   readonly txn?: Txn | null;
   readonly commitInfo?: CommitInfo;
+}
+
+export function infoOf(commit: readonly Action[]): CommitInfo | undefined {
+  return commit.find((action) => action.commitInfo)?.commitInfo;
 }
 
 export function actionLines(actions: readonly Action[]): string {

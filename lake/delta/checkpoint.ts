@@ -50,7 +50,7 @@ export async function readCheckpoint(workspace: Workspace, logPrefix: string, hi
       select to_json({txn: txn, "add": "add", metaData: metaData, protocol: protocol}) as action
       from read_parquet(${literal(path)}, hive_partitioning = false)
       where remove.path is null`);
-    const actions = rows.map((row): Action => JSON.parse(row.action));
+    const actions = rows.map((row) => withRowCount(JSON.parse(row.action)));
     if (hint.tags?.sha256) return actions;
     const [written] = await engine.rows<{ digest: string }>(`
       select decode(value) as digest from parquet_kv_metadata(${literal(path)}) where key = ${literal(DIGEST_KEY)}`);
@@ -59,6 +59,12 @@ export async function readCheckpoint(workspace: Workspace, logPrefix: string, hi
   } catch (error) {
     throw isDuckDbFileError(error) ? damaged : error;
   }
+}
+
+/** A table property can make other tools write statistics as a struct alone. */
+function withRowCount(action: Action & { add?: { stats_parsed?: { numRecords: number } } }): Action {
+  if (!action.add?.stats_parsed || action.add.stats) return action;
+  return { add: { ...action.add, stats: JSON.stringify({ numRecords: action.add.stats_parsed.numRecords }) } };
 }
 
 export async function writeCheckpoint(workspace: Workspace, logPrefix: string, snapshot: Snapshot): Promise<void> {

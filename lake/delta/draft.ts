@@ -9,8 +9,6 @@ import {
   dataFilesOf,
   dataKey,
   inPartition,
-  keysKey,
-  newDataPath,
   type Partition,
   partitionText,
   relationOf,
@@ -19,8 +17,10 @@ import type { DeltaWorkspace } from './delta-workspace.ts';
 import { type KeyIndex, writeKeyIndex } from './key-index.ts';
 import type { DeltaLog, Description } from './log.ts';
 import { checkWritable, ensureTable, isUpToDate, metaDataOf } from './metadata.ts';
+import { sealed } from './seal.ts';
 import { rowCount, type Snapshot } from './snapshot.ts';
 import { type CopyResult, statisticsOf } from './statistics.ts';
+import { upload } from './upload.ts';
 
 /**
  * Rewriting a partition is most of a daily run. Snappy, and giving up early on dictionaries for columns of mostly
@@ -129,12 +129,13 @@ export class Draft {
     checkWritable(log, base);
     this.workspace.signal?.throwIfAborted();
     const fresh = this.files.filter((file) => file.local);
-    const adds = await mapConcurrently(fresh, (file) => this.upload(file));
+    const adds = await mapConcurrently(fresh, (file) => upload(this.workspace, this.schema, base.version + 1, file));
     const kept = new Set(this.files.map((file) => file.key));
+    const staying = [...base.files.values()].filter((add) => kept.has(dataKey(log.root, add.path)));
     const removes = [...base.files.values()].filter((add) => !kept.has(dataKey(log.root, add.path)));
     const deletionTimestamp = Date.now();
     const actions: Action[] = [
-      ...(isUpToDate(base.metaData, this.schema) ? [] : [{ metaData: metaDataOf(this.schema, base.metaData) }]),
+      ...this.metaDataFor([...staying, ...adds], description, txn),
       ...(txn ? [{ txn }] : []),
       ...removes.map(({ path, partitionValues, size }) => ({
         remove: { path, deletionTimestamp, dataChange: true, extendedFileMetadata: true, partitionValues, size },
@@ -149,17 +150,11 @@ export class Draft {
     return log.commit(base, actions, { ...description, operationMetrics });
   }
 
-  private async upload({ partition, local, localKeys, size, stats, tags }: DataFile): Promise<Add> {
-    const { partitionBy } = this.schema;
-    const path = newDataPath(partitionBy, partition, this.base.version + 1);
-    const key = dataKey(this.log.root, path);
-    const objects = [{ key, file: local as string }, ...(localKeys ? [{ key: keysKey(key), file: localKeys }] : [])];
-    await mapConcurrently(objects, async (object) => {
-      // The name is unique, so if it is taken then by this very request, sent twice.
-      await this.workspace.store.create(object.key, object);
-      this.workspace.remember(object.key, object.file);
-    });
-    const partitionValues = partitionBy ? { [partitionBy]: partition } : {};
-    return { path, partitionValues, size, modificationTime: Date.now(), dataChange: true, stats, tags };
+  /** The ops tables need no seal: they have no state, and nothing is worked out from their rows. */
+  private metaDataFor(files: readonly Add[], { state = this.base.state }: Description, txn: Txn | undefined): Action[] {
+    const { base, schema } = this;
+    const metaData = metaDataOf(schema, base.metaData);
+    if (schema.zone === 'ops') return isUpToDate(base.metaData, schema) ? [] : [{ metaData }];
+    return [{ metaData: sealed(metaData, files, { version: base.version + 1, txn, state }) }];
   }
 }

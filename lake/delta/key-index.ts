@@ -41,10 +41,10 @@ export async function writeKeyIndex(
   return { path, sha256: await sha256OfFile(path) };
 }
 
-/** The local path of a file's key index, if it has one. */
+/** The local path of a file's key index, if it has one. Another tool's VACUUM takes them for strays. */
 export async function localKeysPath(workspace: Workspace, file: DataFile): Promise<string | undefined> {
-  if (!file.tags?.keysSha256) return undefined;
-  return file.localKeys ?? workspace.verifiedFile(keysKey(file.key as string), file.tags.keysSha256, REBUILD_REMEDY);
+  if (!file.key || !file.tags?.keysSha256) return file.localKeys;
+  return workspace.verifiedIfThere(keysKey(file.key), file.tags.keysSha256, REBUILD_REMEDY);
 }
 
 /** The files that may hold any of the keys that a query returns as `name`. */

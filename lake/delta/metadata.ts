@@ -3,10 +3,14 @@ import { type Columns, type ColumnType, isColumnType, qualifiedName, type TableS
 import { retryConflicts } from '../support/concurrency.ts';
 import { DatasetError, LakeError } from '../support/errors.ts';
 import type { MetaData } from './actions.ts';
+import { isOurs, UPDATE_SCHEMA } from './authorship.ts';
 import type { DeltaLog } from './log.ts';
 import type { Snapshot } from './snapshot.ts';
 
 const PROTOCOL = { minReaderVersion: 1, minWriterVersion: 2 };
+
+/** Versions 3 and 4 add constraints and generated columns, which are refused, and a change feed, which needs nothing. */
+const NEWEST_WRITER = 4;
 
 const KEY_PROPERTY = 'lakesmith.key';
 
@@ -62,20 +66,43 @@ export function isUpToDate(metaData: MetaData, schema: TableSchema): boolean {
 /** Refuses a table that asks more of a writer than this one does. */
 export function checkWritable(log: DeltaLog, { protocol, metaData }: Snapshot): void {
   const demand =
-    (protocol.minWriterVersion > PROTOCOL.minWriterVersion && `Delta writer version ${protocol.minWriterVersion}`) ||
+    (protocol.minWriterVersion > NEWEST_WRITER && `Delta writer version ${protocol.minWriterVersion}`) ||
     (metaData.configuration['delta.appendOnly'] === 'true' && 'append-only writes') ||
-    (metaData.schemaString.includes('"delta.invariants"') && 'column invariants');
+    (Object.keys(metaData.configuration).some((name) => name.startsWith('delta.constraints.')) && 'constraints') ||
+    (/"delta\.(invariants|generationExpression)"/.test(metaData.schemaString) && 'invariants or generated columns');
   if (demand) {
     throw new LakeError(
       `${log.name} asks for ${demand}, which Lakesmith does not support. Another engine has changed it. ` +
-        `Move ${log.root} away, then run "lakesmith rebuild".`,
+        `Undo that, or move ${log.root} away, then run "lakesmith rebuild".`,
     );
   }
 }
 
+/** Whether a version has the rows that Lakesmith wrote, whole. Another tool's rewrite of a file drops hidden columns. */
+export function isUsable(snapshot: Snapshot, { hidden = {} }: TableSchema): boolean {
+  const isWhole = Object.keys(hidden).length === 0 || [...snapshot.files.values()].every((add) => add.tags?.sha256);
+  return isOurs(snapshot) && isWhole;
+}
+
+export function changedByAnother(table: string, dataset: string): string {
+  return (
+    `Another tool has changed ${table}, which no longer follows from bronze, so nothing can be loaded. ` +
+    `Run "lakesmith rebuild ${dataset}" to write it afresh, which undoes that change.`
+  );
+}
+
+/** Gold that another tool has changed is replaced whole by the next run, whatever its columns are now. */
+function awaitsHealing(snapshot: Snapshot, schema: TableSchema): boolean {
+  return schema.zone === 'gold' && !isOurs(snapshot);
+}
+
 /** Refuses any change but new columns and new descriptions, since the files already written would not fit it. */
-export function checkCompatible({ metaData, files }: Snapshot, schema: TableSchema, dataset = '<dataset>'): void {
-  if (files.size === 0) return;
+export function checkCompatible(snapshot: Snapshot, schema: TableSchema, dataset = '<dataset>'): void {
+  const { metaData, files } = snapshot;
+  if (schema.zone === 'silver' && snapshot.foreign === 'changed') {
+    throw new DatasetError(changedByAnother(qualifiedName(schema), dataset));
+  }
+  if (files.size === 0 || awaitsHealing(snapshot, schema)) return;
   const problems = Object.entries(columnsOf(metaData)).flatMap(([name, [type]]) => {
     const declared = schema.columns[name]?.[0];
     if (!declared) return [`the column ${name} is in the lake but no longer declared`];
@@ -108,8 +135,8 @@ export function ensureTable(log: DeltaLog, schema: TableSchema): Promise<Snapsho
       return log.commit(undefined, actions, { operation: 'CREATE TABLE' });
     }
     checkWritable(log, snapshot);
-    if (isUpToDate(snapshot.metaData, schema)) return snapshot;
     checkCompatible(snapshot, schema);
-    return log.commit(snapshot, [{ metaData: metaDataOf(schema, snapshot.metaData) }], { operation: 'UPDATE SCHEMA' });
+    if (isUpToDate(snapshot.metaData, schema) || awaitsHealing(snapshot, schema)) return snapshot;
+    return log.commit(snapshot, [{ metaData: metaDataOf(schema, snapshot.metaData) }], { operation: UPDATE_SCHEMA });
   });
 }

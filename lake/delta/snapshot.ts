@@ -1,44 +1,42 @@
 import type { Action, Add, MetaData, Protocol, Remove } from './actions.ts';
+import { type Authorship, afterCommit, UNWRITTEN } from './authorship.ts';
 
 /** A table at one version. */
-export interface Snapshot {
+export interface Snapshot extends Authorship {
   readonly version: number;
-  readonly timestamp: number;
   readonly protocol: Protocol;
   readonly metaData: MetaData;
   /** The data files, by path. */
   readonly files: ReadonlyMap<string, Add>;
   /** Each application's progress, from `txn` actions. */
   readonly progress: Readonly<Record<string, number>>;
-  /** What the stage that owns the table noted with its last commit: too rich for a `txn`, and just as atomic. */
-  readonly state: unknown;
   /** The checkpoint that this snapshot builds on, and the files removed since. */
   readonly checkpoint: number | undefined;
   readonly removed: readonly Remove[];
 }
 
-export const ENGINE = 'Lakesmith';
-
-/** The snapshot that follows from applying actions to an earlier one. */
-export function applyActions(base: Snapshot | undefined, version: number, actions: readonly Action[]): Snapshot {
+/** The snapshot that follows from applying the next commits to an earlier one. */
+export function applyCommits(base: Snapshot | undefined, commits: readonly (readonly Action[])[]): Snapshot {
   const files = new Map(base?.files);
   const progress = { ...base?.progress };
   const removed = [...(base?.removed ?? [])];
-  let { protocol, metaData, state, timestamp = 0 } = base ?? {};
-  for (const action of actions) {
-    protocol = action.protocol ?? protocol;
-    metaData = action.metaData ?? metaData;
-    if (action.add) files.set(action.add.path, action.add);
-    if (action.remove) {
-      files.delete(action.remove.path);
-      removed.push(action.remove);
+  let { protocol, metaData, version = -1 } = base ?? {};
+  let authorship: Authorship = base ?? UNWRITTEN;
+  for (const commit of commits) {
+    authorship = afterCommit(authorship, ++version, commit, metaData);
+    for (const action of commit) {
+      protocol = action.protocol ?? protocol;
+      metaData = action.metaData ?? metaData;
+      if (action.add) files.set(action.add.path, action.add);
+      if (action.remove) {
+        files.delete(action.remove.path);
+        removed.push(action.remove);
+      }
+      if (action.txn) progress[action.txn.appId] = action.txn.version;
     }
-    if (action.txn) progress[action.txn.appId] = action.txn.version;
-    if (action.commitInfo) timestamp = action.commitInfo.timestamp;
-    if (action.commitInfo?.engineInfo === ENGINE) state = JSON.parse(action.commitInfo.userMetadata ?? 'null');
   }
   const table = { protocol: protocol as Protocol, metaData: metaData as MetaData };
-  return { ...table, version, timestamp, files, progress, state, checkpoint: base?.checkpoint, removed };
+  return { ...authorship, ...table, version, files, progress, checkpoint: base?.checkpoint, removed };
 }
 
 /** Counts rows from the statistics, without opening a data file. */

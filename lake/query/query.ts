@@ -74,8 +74,10 @@ async function scanOf(lake: Lake, table: TableName, { asOf, declared }: QueryOpt
   }
   const snapshot = asOf ? await log.asOf(asOf) : latest;
   if (!snapshot) {
-    const created = new Date((await log.at(0)).timestamp).toISOString();
-    throw new LakeError(`${log.name} has no version as of ${asOf?.toISOString()}. It was created at ${created}.`);
+    const [oldest] = await log.history();
+    const start = oldest?.version === 0 ? 'It was created' : 'Another tool has cleaned up its log, which now starts';
+    const time = new Date(oldest?.time ?? Date.now()).toISOString();
+    throw new LakeError(`${log.name} has no version as of ${asOf?.toISOString()}. ${start} at ${time}.`);
   }
   const [partitionBy] = snapshot.metaData.partitionColumns;
   return { ...table, columns: columnsOf(snapshot.metaData), partitionBy, files: dataFilesOf(log.root, snapshot) };

@@ -55,11 +55,17 @@ export class Workspace {
 
   /** A local file with an object's bytes, checked against the hash that it was written with. */
   async verifiedFile(key: string, sha256: string | undefined, remedy: string): Promise<string> {
+    const path = await this.verifiedIfThere(key, sha256, remedy);
+    if (!path) throw new DamagedFileError(`${key} is missing. ${remedy}`);
+    return path;
+  }
+
+  async verifiedIfThere(key: string, sha256: string | undefined, remedy: string): Promise<string | undefined> {
     const known = this.verified.get(key);
     if (known) return known;
     this.signal?.throwIfAborted();
     const path = await this.store.localFile(key, this.scratchPath('download'));
-    if (!path) throw new DamagedFileError(`${key} is missing. ${remedy}`);
+    if (!path) return undefined;
     if (sha256 && (await sha256OfFile(path)) !== sha256) {
       throw new DamagedFileError(`${key} is damaged: its SHA-256 is not the one it was written with. ${remedy}`);
     }
