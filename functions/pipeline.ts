@@ -1,22 +1,25 @@
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import { type Lake, withLake } from '../lake/lake.ts';
-import { messageOf } from '../lake/support/errors.ts';
+import { messageOf, UsageError } from '../lake/support/errors.ts';
 import { bronze } from './bronze/bronze.ts';
 import { type Import, landImport } from './bronze/import.ts';
 import { gold } from './gold/gold.ts';
+import { staleGold } from './gold/stale.ts';
 import { finishRun, startRun } from './ledger/ops-runs.ts';
-import { provision } from './ledger/provision.ts';
+import { checkSchemas, provision } from './ledger/provision.ts';
 import { localExecution, newRun, type Run } from './ledger/run.ts';
 import { silver } from './silver/silver.ts';
+import { lift } from './upkeep/lift.ts';
+import { mend } from './upkeep/mend.ts';
 import { rebuild } from './upkeep/rebuild.ts';
-import { lift, type RestoreOptions, restore } from './upkeep/restore.ts';
+import { type RestoreOptions, restore } from './upkeep/restore.ts';
 
 type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
 
 /** What the state machine does on AWS, in this process: each slice through bronze, silver and gold. */
 export async function runDataset(lake: Lake, dataset: Dataset, run: Run): Promise<Run> {
   await provision(lake, [dataset]);
-  return runStages(lake, dataset, run, [bronze, silver, gold]);
+  return runStages(lake, dataset, run, isDerived(dataset) ? [start, gold] : [mend, bronze, silver, gold]);
 }
 
 export async function importFiles(lake: Lake, dataset: Dataset, request: Import): Promise<Run> {
@@ -27,15 +30,56 @@ export async function importFiles(lake: Lake, dataset: Dataset, request: Import)
   );
 }
 
-export function restoreDataset(lake: Lake, dataset: Dataset, options: RestoreOptions | 'lift'): Promise<Run> {
+export async function restoreDataset(lake: Lake, dataset: Dataset, options: RestoreOptions | 'lift'): Promise<Run> {
+  checkHasSilver(dataset, 'Restore');
   const undo: Stage = options === 'lift' ? lift : (...stage) => restore(...stage, options);
-  return runStages(lake, dataset, newRun(dataset.name, 'restore', localExecution()), [start, undo, gold]);
+  return runStages(lake, dataset, newRun(dataset.name, 'restore', localExecution()), [
+    start,
+    fitting,
+    mend,
+    undo,
+    gold,
+  ]);
 }
 
 export function rebuildDataset(lake: Lake, dataset: Dataset, skipFailing = false): Promise<Run> {
   const afresh: Stage = (...stage) => rebuild(...stage, { skipFailing });
   return runStages(lake, dataset, newRun(dataset.name, 'rebuild', localExecution()), [start, afresh, gold]);
 }
+
+/** Brings a dataset's gold up to date with those that it uses, as a run of its own, and fetches nothing. */
+export function refreshDataset(lake: Lake, dataset: Dataset): Promise<Run> {
+  const kind = isDerived(dataset) ? 'fetch' : 'refresh';
+  return runStages(lake, dataset, newRun(dataset.name, kind, localExecution()), [start, fitting, gold]);
+}
+
+/** A dataset with no silver has no other runs to show how it is. If staleness cannot be told, the run will say why. */
+export async function isRefreshDue(lake: Lake, dataset: Dataset): Promise<boolean> {
+  return (
+    isDerived(dataset) ||
+    staleGold(lake, dataset).then(
+      ({ length }) => length > 0,
+      () => true,
+    )
+  );
+}
+
+/** Whether all of a dataset is worked out from others. */
+export function isDerived(dataset: Dataset): boolean {
+  return dataset.silver.length === 0;
+}
+
+export function checkHasSilver(dataset: Dataset, verb: string): void {
+  if (!isDerived(dataset)) return;
+  throw new UsageError(
+    `${dataset.name} has no data of its own: it follows ${dataset.uses.join(' and ')}. ${verb} what it uses instead.`,
+  );
+}
+
+const fitting: Stage = async (lake, dataset, run) => {
+  await checkSchemas(lake, dataset);
+  return run;
+};
 
 const start: Stage = async (lake, _dataset, run) => {
   await startRun(lake, run);

@@ -1,5 +1,6 @@
 import type { Dataset } from './dataset/dataset.ts';
 import { tablesOf } from './dataset/tables.ts';
+import { linked, referenceMistakes, usedTablesOf } from './dataset/uses.ts';
 import { qualifiedName } from './sql/schema.ts';
 import { DatasetError, UsageError } from './support/errors.ts';
 
@@ -8,7 +9,7 @@ export interface Config {
   readonly datasets: readonly Dataset[];
 }
 
-/** Checks that the datasets can share one lake. */
+/** Checks that the datasets can share one lake, and finds those that each uses. */
 export function defineConfig(config: Config): Config {
   const owners = new Map<string, string>();
   for (const dataset of config.datasets) {
@@ -31,7 +32,14 @@ export function defineConfig(config: Config): Config {
       owners.set(name, dataset.name);
     }
   }
-  return config;
+  const datasets = linked(config.datasets);
+  for (const dataset of datasets) {
+    for (const model of dataset.gold) {
+      const [mistake] = referenceMistakes(model, [...dataset.gold, ...usedTablesOf(dataset)]);
+      if (mistake) throw new DatasetError(`Dataset ${dataset.name}, table gold.${model.name}: ${mistake}.`);
+    }
+  }
+  return { ...config, datasets };
 }
 
 export function findDataset(config: Config, name: string): Dataset {

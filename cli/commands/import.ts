@@ -1,6 +1,6 @@
 import { landImport } from '../../functions/bronze/import.ts';
 import { localExecution, newRun } from '../../functions/ledger/run.ts';
-import { importFiles } from '../../functions/pipeline.ts';
+import { checkHasSilver, importFiles } from '../../functions/pipeline.ts';
 import { findDataset } from '../../lake/config.ts';
 import { parseTime } from '../../lake/support/time.ts';
 import { eachDataset, loadInto } from '../session/loading.ts';
@@ -13,6 +13,7 @@ export default async function importCommand(
   options: { asOf?: string; synthetic?: boolean; dryRun?: boolean },
 ): Promise<void> {
   const dataset = findDataset(await session.config(), name);
+  checkHasSilver(dataset, 'Import into');
   const asOf = options.asOf === undefined ? undefined : parseTime(options.asOf, '--as-of');
   if (asOf && asOf > new Date()) {
     session.terminal.warn(

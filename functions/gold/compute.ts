@@ -8,12 +8,13 @@ import {
   prepare,
   subquery,
 } from '../../lake/dataset/dataset-sql.ts';
+import { isOurs } from '../../lake/delta/authorship.ts';
 import { inPartition, type Partition } from '../../lake/delta/data-files.ts';
 import type { Draft } from '../../lake/delta/draft.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { identifiers } from '../../lake/sql/quoting.ts';
 import { DatasetError } from '../../lake/support/errors.ts';
-import { bindInputs, type Digests, digestsOf, type Input, inputsOf, isAligned } from './inputs.ts';
+import { bindInputs, type Digests, digestsOf, type Input, inputsOf, isAligned, staleIn } from './inputs.ts';
 
 /** A model that was run, and so has a draft to check and commit. */
 export interface Computed {
@@ -38,11 +39,9 @@ export async function compute(
       `${place}: it is incremental, but reads no table that is partitioned by ${model.partitionBy}.`,
     );
   }
-  // What its checks read counts too, so that they run again whenever they might answer differently.
-  const checks = Object.values(model.checks ?? {}).map((check) => check.violations);
-  const digests = digestsOf(model, inputsOf([model.sql, ...checks].join('\n'), earlier));
-  const stale = Object.keys({ ...recorded, ...digests }).filter((name) => recorded[name] !== digests[name]);
-  if (stale.length === 0 && !draft.changed) return undefined;
+  const digests = digestsOf(model, earlier);
+  const stale = staleIn(recorded, digests);
+  if (stale.length === 0 && !draft.changed && isOurs(draft.base)) return undefined;
 
   const engine = await lake.engine();
   await prepare(engine, dataset);

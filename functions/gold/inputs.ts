@@ -8,6 +8,8 @@ import { fingerprint } from '../../lake/support/hash.ts';
 export interface Input {
   readonly schema: TableSchema;
   readonly files: readonly DataFile[];
+  /** Whether it is another dataset's, which changes without this one's checks being run. */
+  readonly isUsed?: boolean;
 }
 
 /** What each partition of a gold table was computed from. A model that is not incremental has one entry. */
@@ -19,8 +21,15 @@ export function inputsOf(sql: string, tables: readonly Input[]): Input[] {
   return tables.filter(({ schema }) => mentions(sql, schema));
 }
 
-/** A model's own text counts too, so that a changed model is recomputed. */
-export function digestsOf(model: GoldModel, inputs: readonly Input[]): Digests {
+/**
+ * A model's own text counts too, so that a changed model is recomputed. So does what its checks read, so that they run
+ * again whenever they might answer differently.
+ */
+export function digestsOf(model: GoldModel, earlier: readonly Input[]): Digests {
+  const checks = Object.values(model.checks ?? {}).map((check) => check.violations);
+  const referenced = Object.values(model.references ?? {}).map((target) => `gold.${target}`);
+  const used = inputsOf(referenced.join('\n'), earlier).filter(({ isUsed }) => isUsed);
+  const inputs = [...new Set([...inputsOf([model.sql, ...checks].join('\n'), earlier), ...used])];
   const digest = (partitions?: readonly Partition[]): string =>
     fingerprint([
       [
@@ -45,6 +54,19 @@ export function digestsOf(model: GoldModel, inputs: readonly Input[]): Digests {
   );
 }
 
+export function staleIn(recorded: Digests, digests: Digests): string[] {
+  return Object.keys({ ...recorded, ...digests }).filter((name) => recorded[name] !== digests[name]);
+}
+
+const bound = new WeakMap<Lake, Set<string>>();
+
+/** Drops the views of an earlier round, or a model could read another dataset's table without saying so. */
+export async function forgetInputs(lake: Lake): Promise<void> {
+  const drops = [...(bound.get(lake) ?? [])].map((view) => `drop view if exists ${view};`);
+  bound.delete(lake);
+  if (drops.length > 0) await (await lake.engine()).run(drops.join(' '));
+}
+
 /** Lets SQL read the inputs by name. An incremental model sees only the given partitions of those partitioned like it. */
 export async function bindInputs(
   lake: Lake,
@@ -55,6 +77,7 @@ export async function bindInputs(
   const views: string[] = [];
   for (const input of inputs) {
     const relation = await relationOf(lake, input.schema, filesFor(model, input, partitions));
+    bound.set(lake, (bound.get(lake) ?? new Set<string>()).add(qualifiedName(input.schema)));
     views.push(`create or replace view ${qualifiedName(input.schema)} as from ${relation}`);
   }
   if (views.length > 0) await (await lake.engine()).run(views.join(';\n'));

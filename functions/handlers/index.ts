@@ -5,11 +5,16 @@ import { UsageError } from '../../lake/support/errors.ts';
 import { bronze } from '../bronze/bronze.ts';
 import { MAX_SLICES } from '../deployment.ts';
 import { gold } from '../gold/gold.ts';
-import { provision } from '../ledger/provision.ts';
+import { doubtedSilver } from '../ledger/foreign.ts';
+import { startRun } from '../ledger/ops-runs.ts';
+import { checkSchemas, provision } from '../ledger/provision.ts';
 import type { Run } from '../ledger/run.ts';
 import { dashboard } from '../pages/publish.ts';
+import { isDerived } from '../pipeline.ts';
 import { silver } from '../silver/silver.ts';
+import { mend } from '../upkeep/mend.ts';
 import { vacuum } from '../upkeep/vacuum.ts';
+import { refreshDependents } from './dependents.ts';
 import { type EndedEvent, runOf, type StageEvent } from './execution.ts';
 import { type Context, inLake, logger } from './invocation.ts';
 import { type FailedRun, record } from './run-ended.ts';
@@ -42,8 +47,10 @@ export function createHandlers(config: Config): Handlers {
 
   return {
     bronze: handlerOf('bronze', boundedBronze),
-    silver: handlerOf('silver', silver),
-    gold: handlerOf('gold', gold),
+    silver: handlerOf('silver', async (lake, dataset, run) => silver(lake, dataset, await mend(lake, dataset, run))),
+    gold: handlerOf('gold', async (lake, dataset, run) =>
+      refreshDependents(lake, config, dataset, await gold(lake, dataset, run)),
+    ),
     // Input that was refused never became a run, and leaves nothing new to draw.
     dashboard: async (event, context) => ('runId' in event.run ? draw(event, context) : event.run),
     record: (event, context) => record(config, event, context),
@@ -60,7 +67,18 @@ export function createHandlers(config: Config): Handlers {
   };
 }
 
-function boundedBronze(lake: Lake, dataset: Dataset, run: Run): Promise<Run> {
+async function boundedBronze(lake: Lake, dataset: Dataset, run: Run): Promise<Run> {
+  if (isDerived(dataset)) {
+    await checkSchemas(lake, dataset);
+    await startRun(lake, run);
+    return run;
+  }
+  // The cursor may be gone with the log. This role cannot mend silver, so the fetch waits for the next time round.
+  const isFirstFetch = run.slice === 0 && run.kind !== 'import' && !run.more;
+  if (isFirstFetch && (await doubtedSilver(lake, dataset)).length > 0) {
+    await checkSchemas(lake, dataset);
+    return { ...run, more: true };
+  }
   if (run.slice < MAX_SLICES) return bronze(lake, dataset, run);
   throw new UsageError(
     `One execution holds at most ${MAX_SLICES} slices, and those are published. Backfill the rest in shorter ranges.`,

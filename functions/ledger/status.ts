@@ -6,8 +6,9 @@ import { CHECKS, RUNS } from '../../lake/ops-tables.ts';
 import { defineViews } from '../../lake/query/views.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { foreignChange } from './foreign.ts';
 import type { CheckResult } from './manifest.ts';
-import { silverProgress } from './progress.ts';
+import { originOf } from './origin.ts';
 
 export interface LastRun {
   readonly runId: string;
@@ -26,6 +27,8 @@ export interface DatasetStatus {
   /** The latest time of capture among the accepted batches. */
   readonly capturedAt: Date | null;
   readonly synthetic: boolean;
+  /** What stops every load, with its remedy. */
+  readonly problem: string | null;
   readonly lastRun: LastRun | null;
   /** The rules that rows broke in the last run. */
   readonly failedChecks: readonly CheckResult[];
@@ -64,7 +67,7 @@ export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promis
   return mapConcurrently(datasets, async (dataset): Promise<DatasetStatus> => {
     const summary = summaries.find((each) => each.dataset === dataset.name);
     const { dataset: _, lastSuccessAt = null, failedChecks, ...lastRun } = summary ?? {};
-    const { state } = await silverProgress(lake, dataset);
+    const state = await originOf(lake, dataset);
     const overdue = dataset.schedule && Date.now() - Number(lastSuccessAt) > dataset.staleAfterHours * 3600_000;
     return {
       dataset: dataset.name,
@@ -72,6 +75,7 @@ export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promis
       lastSuccessAt,
       capturedAt: state.capturedAt ? new Date(state.capturedAt) : null,
       synthetic: state.synthetic ?? false,
+      problem: (await foreignChange(lake, dataset)) ?? null,
       lastRun: summary ? (lastRun as LastRun) : null,
       failedChecks: failedChecks ?? [],
       tables: await mapConcurrently(tablesOf(dataset), async (table) => {

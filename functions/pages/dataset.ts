@@ -3,22 +3,25 @@ import { pack, type Readable, readable } from '../../dashboard/pack.ts';
 import type { Page } from '../../dashboard/shell.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
+import { ancestorsOf, usedTablesOf } from '../../lake/dataset/uses.ts';
 import type { DataFile } from '../../lake/delta/data-files.ts';
 import { rowCount } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
-import { silverProgress } from '../ledger/progress.ts';
+import { originOf } from '../ledger/origin.ts';
 
 /** What a dataset's page holds: its own design or the default one, over the newest version of its tables. */
 export async function datasetPage(lake: Lake, dataset: Dataset): Promise<Page> {
-  const { name, title, description, credit = hostOf(dataset) } = dataset;
-  const { state } = await silverProgress(lake, dataset);
+  const { name, title, description } = dataset;
+  const credit = creditOf(dataset);
+  const state = await originOf(lake, dataset);
   if (!state.capturedAt) return { name, title, description, credit };
 
   const heading: Page = { name, title, description, credit, capturedAt: new Date(state.capturedAt) };
-  const tables = await mapConcurrently(tablesOf(dataset), (schema) => readable(lake, schema));
-  const shown = tables.filter(({ schema }) => schema.zone === 'gold' || dataset.gold.length === 0);
+  const own = await mapConcurrently(tablesOf(dataset), (schema) => readable(lake, schema));
+  const tables = [...own, ...(await mapConcurrently(usedTablesOf(dataset), (schema) => readable(lake, schema)))];
+  const shown = own.filter(({ schema }) => schema.zone === 'gold' || dataset.gold.length === 0);
   if (shown.every(({ files }) => rowCount(files) === 0)) return heading;
 
   const page = dataset.dashboard ?? defaultPage(shown.map(({ schema }) => schema));
@@ -35,9 +38,16 @@ export async function datasetPage(lake: Lake, dataset: Dataset): Promise<Page> {
   };
 }
 
+/** Unless a dataset says otherwise, its data belongs to those of its source and of the datasets that it uses. */
+function creditOf(dataset: Dataset): Dataset['credit'] {
+  if (dataset.credit) return dataset.credit;
+  const owners = [dataset, ...ancestorsOf(dataset)].filter(({ silver }) => silver.length > 0);
+  return { name: [...new Set(owners.map((owner) => owner.credit?.name ?? hostOf(owner)))].join('; '), url: '' };
+}
+
 /** Only the host, since the rest of an address may hold a secret. */
-function hostOf({ source }: Dataset): Dataset['credit'] {
-  return { name: URL.canParse(source.url) ? new URL(source.url).host : 'imported files', url: '' };
+function hostOf({ source }: Dataset): string {
+  return URL.canParse(source.url) ? new URL(source.url).host : 'imported files';
 }
 
 function newest({ schema, files }: Readable, enough = Infinity): Readable {

@@ -3,6 +3,7 @@ import { pack, type Readable, readable } from '../../dashboard/pack.ts';
 import { builtAsset, INDEX, type Page } from '../../dashboard/shell.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
+import { usedTablesOf } from '../../lake/dataset/uses.ts';
 import { relationOf } from '../../lake/delta/data-files.ts';
 import { rowCount } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
@@ -11,7 +12,7 @@ import { literals } from '../../lake/sql/quoting.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { inputsOf } from '../gold/inputs.ts';
-import { silverProgress } from '../ledger/progress.ts';
+import { originOf } from '../ledger/origin.ts';
 import { LOADED } from '../ledger/status.ts';
 
 type History = Pick<DatasetHealth, 'lastSuccessAt' | 'runs'>;
@@ -87,10 +88,11 @@ function troubleIn({ schema, files }: Readable, runs: readonly RecentRun[]): Rea
 }
 
 async function healthOf(lake: Lake, dataset: Dataset, history: History | undefined): Promise<DatasetHealth> {
-  const { state } = await silverProgress(lake, dataset);
+  const state = await originOf(lake, dataset);
   const tables = await mapConcurrently(tablesOf(dataset), async (schema) =>
     history || state.capturedAt ? readable(lake, schema) : { schema, files: [] },
   );
+  const used = usedTablesOf(dataset).map((schema) => ({ schema, files: [] }));
   return {
     name: dataset.name,
     title: dataset.title,
@@ -117,7 +119,7 @@ async function healthOf(lake: Lake, dataset: Dataset, history: History | undefin
         key: schema.key,
         columns: schema.columns,
         sources: model
-          ? inputsOf(model.sql, tables).map((input) => qualifiedName(input.schema))
+          ? inputsOf(model.sql, [...used, ...tables]).map((input) => qualifiedName(input.schema))
           : [`bronze/${dataset.name}${dataset.credit ? ` (${dataset.credit.name})` : ''}`],
       };
     }),

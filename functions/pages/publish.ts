@@ -1,6 +1,7 @@
 import { htmlOf, INDEX } from '../../dashboard/shell.ts';
 import type { Config } from '../../lake/config.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { dependentsOf } from '../../lake/dataset/uses.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { RUNS } from '../../lake/ops-tables.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
@@ -16,7 +17,10 @@ const INDEX_ATTEMPTS = 3;
 
 /** The last stage. The data is published by now, so a page that fails only adds a warning. */
 export async function dashboard(lake: Lake, config: Config, dataset: Dataset, run: Run): Promise<Run> {
-  return withWarnings(run, await publishDashboards(lake, config, [dataset]));
+  return withWarnings(
+    run,
+    await publishDashboards(lake, config, [dataset, ...dependentsOf(config.datasets, [dataset])]),
+  );
 }
 
 /**

@@ -67,19 +67,16 @@ async function inTables(
 /** Tables that have been renamed or made afresh do not reach back as far as bronze does. */
 async function inJournal(
   journal: Journal,
-  { name, silver: tables }: Dataset,
+  { silver: tables }: Dataset,
   { to, replay }: RestoreOptions,
 ): Promise<Destination> {
-  if (!tables[0]) throw new LakeError(`Dataset ${name} has no silver to restore. Restore a dataset that it uses.`);
   const entries = await journal.after(0);
   const last = entries.findLast(
     (entry) => Date.parse(entry.kind === 'batch' ? entry.landedAt : entry.startedAt) <= to.getTime(),
   );
   if (last && replay) return { through: last.number, tableId: '', version: 0 };
-  const table = `silver.${tables[0].name}`;
+  const table = `silver.${tables[0]?.name}`;
   throw new LakeError(
     `${table} has no version as of ${to.toISOString()}. ${last ? ADD_REPLAY : `"lakesmith history ${table}" lists them.`}`,
   );
 }
-
-export { lift } from './lift.ts';

@@ -1,7 +1,7 @@
 import type { Engine } from '../sql/engine.ts';
 import type { TableDefinition } from '../sql/schema.ts';
 import type { DashboardPage } from './dashboard-page.ts';
-import type { Severity, SilverTable } from './silver-table.ts';
+import type { AppendTable, Severity, SilverTable } from './silver-table.ts';
 import type { Source } from './source.ts';
 
 export interface GoldCheck {
@@ -12,7 +12,7 @@ export interface GoldCheck {
 
 /** An analysis table. Its key is checked to be unique before any of the dataset's gold is published. */
 export interface GoldModel extends TableDefinition {
-  /** A query over the dataset's `silver.*` tables and the `gold.*` models listed before this one. */
+  /** A query over the dataset's `silver.*` tables, the `gold.*` models listed before this one, and those of `uses`. */
   readonly sql: string;
   /**
    * Says that each partition depends only on the same partition of the tables it reads. Only those that changed are then
@@ -79,8 +79,12 @@ export interface DatasetDefinition<Cursor = unknown, Step = Partial<Cursor>> ext
   readonly description: string;
   /** Who the data belongs to. Dashboards name them. */
   readonly credit?: { readonly name: string; readonly url: string };
-  readonly source: Source<Cursor, Step>;
-  readonly silver: readonly SilverTable[];
+  /** Other datasets, by name, whose gold the models read. This one is brought up to date after each of their runs. */
+  readonly uses?: readonly string[];
+  /** Only a dataset that `uses` others may have none. It then has no schedule, unless it is given one. */
+  readonly source?: Source<Cursor, Step>;
+  /** Only a dataset that `uses` others, and has no source, may have none. */
+  readonly silver?: readonly (SilverTable | AppendTable)[];
   readonly gold: readonly GoldModel[];
   /** By name, for Athena's saved queries and for `lakesmith query <name>`. */
   readonly queries?: Readonly<Record<string, SavedQuery>>;
@@ -93,4 +97,9 @@ export interface DatasetDefinition<Cursor = unknown, Step = Partial<Cursor>> ext
 }
 
 /** A checked definition, with every setting filled in. */
-export type Dataset = DatasetDefinition<unknown, unknown> & Required<DatasetSettings> & { readonly title: string };
+export type Dataset = Omit<DatasetDefinition<unknown, unknown>, 'silver'> &
+  Required<DatasetSettings & Pick<DatasetDefinition<unknown, unknown>, 'title' | 'uses' | 'source'>> & {
+    readonly silver: readonly SilverTable[];
+    /** The datasets that `uses` names. `defineConfig` finds them. */
+    readonly upstream?: readonly Dataset[];
+  };

@@ -1,10 +1,13 @@
 import { DatasetError } from '../support/errors.ts';
 import type { Dataset, DatasetDefinition, DatasetSettings, GoldModel } from './dataset.ts';
-import { READABLE_VALUES, SNAPSHOT_COMPLETE } from './rules.ts';
+import { READABLE_VALUES, SNAPSHOT_COMPLETE, UNIQUE_KEY } from './rules.ts';
 import { checkSettings } from './settings.ts';
 import { shapeMistakes } from './shape.ts';
 import { silverMistakes } from './silver-mistakes.ts';
 import { EMPTY_KEY, NAME, NAMING, tableMistakes, undeclared } from './table-mistakes.ts';
+import { referenceMistakes } from './uses.ts';
+
+const NO_SOURCE: Dataset['source'] = { url: '', fetch: async () => {} };
 
 /**
  * Checks a dataset and fills in its defaults.
@@ -15,8 +18,9 @@ export function defineDataset<Cursor = unknown, Step = Partial<Cursor>>(
   settings: DatasetSettings = {},
 ): Dataset {
   refuse(definition.name, shapeMistakes(definition));
+  refuse(definition.name, [...partsMissing(definition)]);
   const changes = checkSettings(definition.name, settings);
-  const schedule = changes.schedule ?? definition.schedule ?? 'daily';
+  const schedule = changes.schedule ?? definition.schedule ?? (definition.source ? 'daily' : false);
   const dataset = {
     title: definition.name,
     staleAfterHours: schedule === 'hourly' ? 3 : 50,
@@ -25,6 +29,9 @@ export function defineDataset<Cursor = unknown, Step = Partial<Cursor>>(
     shrinkLimit: 0.1,
     ...definition,
     ...changes,
+    uses: [...new Set(definition.uses)],
+    source: definition.source ?? NO_SOURCE,
+    silver: (definition.silver ?? []).map((table) => (table.key ? table : { ...table, key: [] })),
     schedule,
     severities: { ...definition.severities, ...changes.severities },
   } as Dataset;
@@ -54,12 +61,24 @@ function refuse(dataset: string, mistakes: readonly string[]): void {
   if (mistakes.length > 0) throw new DatasetError(mistakes.map((text) => `Dataset ${dataset}, ${text}.`).join('\n'));
 }
 
+function* partsMissing<Cursor, Step>({
+  uses,
+  source,
+  silver,
+  gold,
+}: DatasetDefinition<Cursor, Step>): Iterable<string> {
+  const isDerived = !!uses?.length;
+  if (!source && !isDerived) yield 'source is missing, and must be an object, unless the dataset uses others';
+  if (!silver?.length && (!isDerived || (source && source !== NO_SOURCE))) yield 'silver: declare at least one table';
+  if (isDerived && gold.length === 0) yield 'gold: declare a model, since only models read what a dataset uses';
+}
+
 function* datasetMistakes(dataset: Dataset): Iterable<string> {
   if (nameMistake(dataset.name)) yield `its name: ${nameMistake(dataset.name)}`;
-  if (dataset.silver.length === 0) yield 'silver: declare at least one table';
   const rules = [
     READABLE_VALUES,
     SNAPSHOT_COMPLETE,
+    UNIQUE_KEY,
     ...dataset.silver.flatMap((table) => Object.keys(table.rules ?? {})),
   ];
   for (const [rule, severity] of Object.entries(dataset.severities)) {
@@ -75,10 +94,6 @@ function* goldMistakes(model: GoldModel, dataset: Dataset): Iterable<string> {
   if (model.key.length === 0) yield EMPTY_KEY;
   if (model.incremental && !model.partitionBy) yield 'an incremental model needs partitionBy';
   yield* undeclared(model, 'references', Object.keys(model.references ?? {}));
-  for (const [column, target] of Object.entries(model.references ?? {})) {
-    const [table, targetColumn = ''] = target.split('.');
-    if (!dataset.gold.find((other) => other.name === table)?.columns[targetColumn]) {
-      yield `the column ${column} references ${target}, which is not a column of one of the dataset's gold tables`;
-    }
-  }
+  // Those to a used dataset's tables are checked with the config.
+  if (dataset.uses.length === 0) yield* referenceMistakes(model, dataset.gold);
 }

@@ -1,6 +1,6 @@
 import * as z from 'zod/mini';
 import type { DatasetDefinition, GoldModel } from './dataset.ts';
-import { byName, checkedElsewhere, code, flag, object, TABLE, table, text } from './shape-parts.ts';
+import { byName, checkedElsewhere, code, flag, object, TABLE, table, text, texts } from './shape-parts.ts';
 import { silver } from './shape-silver.ts';
 import { source } from './shape-source.ts';
 
@@ -17,6 +17,7 @@ const DATASET = object<DatasetDefinition>(
     title: text,
     description: text,
     credit: object({ name: text, url: text }, 'name', 'url'),
+    uses: texts,
     source,
     silver: z.array(silver, 'a list of tables'),
     gold: z.array(gold, 'a list of models'),
@@ -31,7 +32,7 @@ const DATASET = object<DatasetDefinition>(
     shrinkLimit: checkedElsewhere,
     severities: checkedElsewhere,
   },
-  ...(['name', 'description', 'source', 'silver', 'gold'] as const),
+  ...(['name', 'description', 'gold'] as const),
 );
 
 /** What a type checker would say of a definition. Datasets load without one, and a misspelt property would do nothing. */
@@ -39,7 +40,7 @@ export function shapeMistakes(definition: Pick<DatasetDefinition, 'silver' | 'go
   return (DATASET.safeParse(definition, { reportInput: true }).error?.issues ?? []).map((issue) => {
     const [zone, index, ...rest] = issue.path;
     const inTable = (zone === 'silver' || zone === 'gold') && typeof index === 'number';
-    const place = inTable ? `table ${zone}.${definition[zone][index]?.name ?? `[${index}]`}: ` : '';
+    const place = inTable ? `table ${zone}.${definition[zone]?.[index]?.name ?? `[${index}]`}: ` : '';
     const path = (inTable ? rest : issue.path).join('.');
     if (issue.code === 'unrecognized_keys') {
       const names = issue.keys.map((key) => (path ? `${path}.${key}` : key)).join(' or ');
