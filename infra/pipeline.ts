@@ -36,6 +36,9 @@ const NAMES_A_DATASET = `{% $type($states.input) != 'object' or $count($filter($
 /** The data is published by then, so a dashboard that cannot be drawn only adds a warning. */
 const WITH_DASHBOARD_WARNING = `{% $merge([$states.input, {'warnings': $append($states.input.warnings, 'The dashboards were not updated: ' & $states.errorOutput.Error)}]) %}`;
 
+/** The dataset, the time and a random number. LocalStack's `$uuid()` is a constant, and a name can be used only once. */
+const EXECUTION_NAME = `{% $substring($states.input, 0, 40) & '-' & $millis() & '-' & $floor($random() * 1000000) %}`;
+
 export interface PipelineProps {
   readonly name: string;
   readonly datasets: readonly Dataset[];
@@ -130,7 +133,7 @@ export class Pipeline extends Construct {
     const start = StepFunctionsStartExecution.jsonata(this, 'Start its execution', {
       // By name, since a resource cannot refer to itself.
       stateMachine: sfn.StateMachine.fromStateMachineName(this, 'Self', stateMachineName),
-      name: `{% $substring($states.input, 0, 40) & '-' & $uuid() %}`,
+      name: EXECUTION_NAME,
       input: sfn.TaskInput.fromText(`{% $merge([$states.context.Execution.Input, {'dataset': $states.input}]) %}`),
       outputs: { dataset: '{% $states.input %}', execution: '{% $states.result.ExecutionArn %}' },
     }).addRetry({ maxAttempts: MAX_RETRIES, jitterStrategy: sfn.JitterType.FULL });

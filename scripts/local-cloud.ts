@@ -1,54 +1,66 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { loadConfig } from '../cli/session/load-config.ts';
+import { OUTPUTS } from '../functions/deployment.ts';
 import type { LakehouseProps } from '../infra/settings/props.ts';
 import { messageOf } from '../lake/support/errors.ts';
-import { bootstrap, cdk, LOCAL_ARCHITECTURE } from './emulators/cdk.ts';
-import { type Emulator, emulatorEnv } from './emulators/emulator.ts';
+import { BOOTSTRAP, CDK_CLI, contextArguments, LOCAL_ARCHITECTURE } from './emulators/cdk.ts';
+import { dockerAnswers, startLocalStackInDocker } from './emulators/docker.ts';
+import { commandEnv, type Emulator } from './emulators/emulator.ts';
+import { startLocalStack } from './emulators/localstack.ts';
 import { startMiniStack } from './emulators/ministack.ts';
 
 const ROOT = join(import.meta.dirname, '..');
+const LAKESMITH_CLI = join(ROOT, 'dist', 'lakesmith.js');
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Schedules are off so that nothing calls a live source unasked. Neither emulator's Athena reads Delta tables. */
 const SETTINGS: LakehouseProps = {
   architecture: LOCAL_ARCHITECTURE,
-  schedules: false,
   catalog: false,
   // The open-source LocalStack accepts a layer, but never gives it to the function.
   duckdbLayer: false,
+  schedules: false,
 };
+const DEPLOY = ['deploy', '--require-approval', 'never', ...contextArguments(SETTINGS)];
 
-const EMULATORS: Readonly<Record<string, () => Promise<Emulator>>> = {
-  ministack: () => startMiniStack({ node24: true }),
-  async localstack(): Promise<Emulator> {
-    const endpoint = 'http://127.0.0.1:4566';
-    await run('docker', ['compose', 'up', '--wait']);
-    return { endpoint, env: emulatorEnv(endpoint), stop: () => run('docker', ['compose', 'down']) };
-  },
-};
+const interrupt = new AbortController();
+const { signal } = interrupt;
 
-async function run(command: string, args: readonly string[], env: Emulator['env'] = {}): Promise<void> {
-  const child = spawn(command, args, {
-    cwd: ROOT,
-    env: { ...process.env, AWS_PROFILE: undefined, ...env },
-    stdio: ['ignore', 'inherit', 'inherit'],
-  });
-  const [status] = await once(child, 'exit');
-  if (status !== 0) throw new Error(`This failed: ${command} ${args.join(' ')}`);
+async function start(choice: string): Promise<Emulator> {
+  if (choice === 'localstack' && dockerAnswers()) return startLocalStackInDocker(signal);
+  if (process.platform !== 'linux') {
+    throw new Error('Without Docker the Lambdas need Linux. Start Docker, and run: npm run local-cloud -- localstack');
+  }
+  if (choice === 'ministack') return startMiniStack({ node24: true });
+  console.error('No Docker engine answers, so LocalStack and its Lambdas will run as plain processes');
+  return startLocalStack();
 }
 
-async function deployAndRun(emulator: Emulator, folder: string): Promise<void> {
-  const lakesmith = (...args: string[]): Promise<void> =>
-    run(process.execPath, [join(ROOT, 'dist', 'lakesmith.js'), ...args, '--stack', 'Lakesmith'], emulator.env);
+async function run(emulator: Emulator, program: string, args: readonly string[]): Promise<void> {
+  signal.throwIfAborted();
+  const options = { cwd: ROOT, env: commandEnv(emulator), signal };
+  const child = spawn(process.execPath, [program, ...args], { ...options, stdio: ['ignore', 'inherit', 'inherit'] });
+  const [status] = await once(child, 'exit');
+  if (status !== 0) throw new Error(`This failed: ${program} ${args.join(' ')}`);
+}
 
+/** Returns the lake's location. */
+async function deploy(emulator: Emulator, folder: string): Promise<string> {
+  const outputs = join(folder, 'outputs.json');
   console.error(`Deploying to ${emulator.endpoint}`);
-  await bootstrap(emulator);
-  await cdk(emulator, ['deploy', '--require-approval', 'never', '--output', join(folder, 'cdk.out')], SETTINGS);
+  await run(emulator, CDK_CLI, BOOTSTRAP);
+  await run(emulator, CDK_CLI, [...DEPLOY, '--output', join(folder, 'cdk.out'), '--outputs-file', outputs]);
+  return JSON.parse(await readFile(outputs, 'utf8')).Lakesmith[OUTPUTS.lake];
+}
 
+async function loadSamples(emulator: Emulator, folder: string): Promise<void> {
+  const lakesmith = (...args: string[]): Promise<void> =>
+    run(emulator, LAKESMITH_CLI, [...args, '--stack', 'Lakesmith']);
   console.error("Sending each dataset's sample data through the state machine");
   for (const dataset of (await loadConfig()).datasets) {
     for (const { files, asOf, synthetic } of (await dataset.demo?.(await mkdtemp(join(folder, 'demo-')))) ?? []) {
@@ -59,33 +71,42 @@ async function deployAndRun(emulator: Emulator, folder: string): Promise<void> {
   await lakesmith('status');
 }
 
-async function stayUp({ env }: Emulator): Promise<void> {
-  const variables = Object.entries(env).map(([name, value]) => `${name}=${value}`);
-  console.error(`\nIn another terminal:\n  unset AWS_PROFILE; export ${variables.join(' ')}`);
-  console.error('  npx lakesmith run --stack Lakesmith\n');
-  const terminal = createInterface({ input: process.stdin, output: process.stderr });
-  // Ctrl-C ends the question too.
-  await terminal.question('Press Enter to stop the emulator. ').catch(() => {});
-  terminal.close();
+async function stayUp({ env }: Emulator, lake: string): Promise<void> {
+  const variables = Object.entries(env).map(([name, value]) => `${name}='${value}'`);
+  console.error(`
+The lake is ${lake}. In another terminal, first:
+  unset AWS_PROFILE AWS_SESSION_TOKEN; export ${variables.join(' ')}
+To fetch from the sources, and to query:
+  npx lakesmith run --stack Lakesmith
+  npx lakesmith query "from ops.runs" --lake ${lake}
+To deploy again after a change:
+  npx cdk ${DEPLOY.join(' ')}
+
+Press Ctrl-C to stop the emulator, which discards the lake.`);
+  while (!signal.aborted) await sleep(LONGEST_TIMER_MS, undefined, { signal }).catch(() => {});
 }
 
-const [, , choice = 'ministack'] = process.argv;
-const start = EMULATORS[choice];
-if (!start) {
-  console.error(`There is no emulator "${choice}". Choose from: ${Object.keys(EMULATORS).join(', ')}.`);
+const args = process.argv.slice(2);
+const [choice = 'ministack', ...unknown] = args.filter((arg) => arg !== '--stay');
+if (!['ministack', 'localstack'].includes(choice) || unknown.length > 0) {
+  console.error('Usage: npm run local-cloud -- [ministack | localstack] [--stay]');
   process.exit(2);
 }
+
+// Left to itself a signal would end this process at once, with the emulator still running.
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interrupt.abort());
 
 const folder = await mkdtemp(join(tmpdir(), 'local-cloud-'));
 let emulator: Emulator | undefined;
 try {
-  emulator = await start();
-  await deployAndRun(emulator, folder);
-  if (process.stdin.isTTY) await stayUp(emulator);
+  emulator = await start(choice);
+  const lake = await deploy(emulator, folder);
+  await loadSamples(emulator, folder);
+  if (process.stdin.isTTY || args.includes('--stay')) await stayUp(emulator, lake);
 } catch (error) {
-  console.error(messageOf(error));
-  process.exitCode = 1;
+  console.error(signal.aborted ? 'Interrupted. Stopping the emulator.' : messageOf(error));
+  process.exitCode = signal.aborted ? 130 : 1;
 } finally {
   await emulator?.stop();
-  await rm(folder, { recursive: true, force: true });
+  await rm(folder, { recursive: true, force: true, maxRetries: 5 });
 }

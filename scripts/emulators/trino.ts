@@ -3,7 +3,8 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import type { Emulator } from './emulator.ts';
-import { findJava, installTrino } from './install.ts';
+import { installTrino } from './install.ts';
+import { findJava } from './runtimes.ts';
 import { freePort, startServer } from './server.ts';
 
 export interface TrinoResult {
@@ -18,7 +19,7 @@ export interface Trino {
 }
 
 export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
-  const [home, java, port] = await Promise.all([installTrino(), findJava(), freePort()]);
+  const [home, java, port] = await Promise.all([installTrino(), findJava(24), freePort()]);
   const url = `http://127.0.0.1:${port}`;
   const { stop } = await startServer('trino', async (folder) => {
     const trust = env.AWS_CA_BUNDLE ? await trustStore(java, env.AWS_CA_BUNDLE, folder) : [];

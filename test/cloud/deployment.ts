@@ -14,7 +14,7 @@ import {
 } from '@aws-sdk/client-sfn';
 import { expect, vi } from 'vitest';
 import type { LakehouseProps } from '../../infra/index.ts';
-import { bootstrap, cdk, LOCAL_ARCHITECTURE } from '../../scripts/emulators/cdk.ts';
+import { BOOTSTRAP, cdk, LOCAL_ARCHITECTURE } from '../../scripts/emulators/cdk.ts';
 import { startMiniStack } from '../../scripts/emulators/ministack.ts';
 import { lakesmith } from '../support/lake.ts';
 
@@ -50,7 +50,7 @@ export async function startCloud(sourceUrls: Record<string, string>) {
       return { ...execution, result: execution.status === 'SUCCEEDED' ? JSON.parse(execution.output!) : undefined };
     });
 
-  await bootstrap(emulator);
+  await cdk(emulator, BOOTSTRAP);
   return {
     emulator,
     outputs,
