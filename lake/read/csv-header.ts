@@ -2,7 +2,7 @@ import { parse } from 'csv-parse/sync';
 import type { InputError } from '../support/errors.ts';
 import { matchColumns, type Source, unreadColumns } from './csv-columns.ts';
 import { headOf, refusal, type TextFile } from './file.ts';
-import { byPreference, type Fit, type Layout, listOf, type NotedFile, nameKey } from './layout.ts';
+import { byPreference, type Fit, type Layout, listOf, type NotedFile, nameKey, optionalNames } from './layout.ts';
 import { MAX_COLUMNS, MAX_HEADER_LINE } from './limits.ts';
 
 export interface Header {
@@ -45,7 +45,7 @@ export function recogniseCsv(file: TextFile, layouts: readonly Layout[]): CsvFit
     }
     const complete = fits.filter(isComplete).sort(byPreference);
     if (complete[0]) {
-      checkHeader(complete[0], keys);
+      for (const fit of complete) if (fit === complete[0] || fit.lacking?.length === 0) checkHeader(fit, keys);
       return complete;
     }
     for (const fit of fits) if (fit.found > (closest?.found ?? 0)) closest = fit;
@@ -62,7 +62,7 @@ function fitOf(file: TextFile, layout: Layout, header: Header): CsvFit {
     header,
     sources,
     found: layout.fields.length - absent.length,
-    lacking: absent.filter((field) => field.optional).map((field) => field.name),
+    lacking: optionalNames(absent),
     unread: unreadColumns(header.cells, sources),
   };
 }
@@ -142,7 +142,7 @@ function checkHeader({ file, layout, sources, unread, header }: CsvFit, keys: re
       const cause = `has two columns named ${header.cells[twice.position]}`;
       throw refusal(file, cause, 'Remove or rename the one that is not meant');
     }
-    if (sources[index]?.length) continue;
+    if (sources[index]?.length || field.isTag) continue;
     const names = [...field.from, field.name, name.replace(/.*\./, '')].filter((one) => nameKey(one) !== '');
     const near = header.cells.findIndex(
       (cell) => unread.includes(cell) && !ignored.includes(nameKey(cell)) && names.some((one) => isNearly(cell, one)),

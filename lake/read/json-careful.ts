@@ -3,9 +3,9 @@ import type { Engine } from '../sql/engine.ts';
 import { literal, literals } from '../sql/quoting.ts';
 import { convert, TEXTS } from './convert.ts';
 import { asUtf8 } from './encoding.ts';
-import { pathsSql, type Scratch, type TextFile } from './file.ts';
+import { pathsSql, type Scratch } from './file.ts';
 import { mayBeRespelled, numbersQuoted } from './json-numbers.ts';
-import { piecesOf } from './json-pages.ts';
+import { type JsonFile, piecesOf } from './json-pages.ts';
 import { malformed, parsePiece } from './json-scanner.ts';
 import { type JsonPath, jsonPointer, type Layout, type LayoutField, valueAt } from './layout.ts';
 import { MAX_RECORD_BYTES } from './limits.ts';
@@ -20,11 +20,11 @@ import { trimmed } from './plain.ts';
 export async function readAnyJson(
   engine: Engine,
   layout: Layout,
-  files: readonly TextFile[],
+  files: readonly JsonFile[],
   scratch: Scratch,
 ): Promise<Map<number, Date>> {
-  const decoded: TextFile[] = [];
-  for (const file of files) decoded.push(await asUtf8(file, scratch));
+  const decoded: JsonFile[] = [];
+  for (const file of files) decoded.push({ ...file, ...(await asUtf8(file, scratch)) });
   const pages: Page[] = [];
 
   function* lines(): Generator<Buffer> {
@@ -36,6 +36,7 @@ export async function readAnyJson(
           pages.push({ file, time: layout.capturedAt && valueAt(page, layout.capturedAt.paths[0] ?? []) });
           continue;
         }
+        if (piece.at !== undefined && piece.at !== layout.recordsAt) continue;
         const page = piece.at === undefined ? 0 : pages.length + 1;
         batch += `${file.index}\t${piece.line}\t${page}\t${piece.text.replace(/[\t\n\r]/g, ' ')}\n`;
         if (batch.length < 2 ** 20) continue;

@@ -1,15 +1,24 @@
 import { errorIn } from '../support/stated-error.ts';
-import { type RawFile, refusal } from './file.ts';
+import { refusal } from './file.ts';
 import { type Piece, parsePiece, scanJson } from './json-scanner.ts';
 import { has } from './json-spellings.ts';
-import { jsonPath, type Layout, valueAt } from './layout.ts';
+import { jsonPath, type Layout, type NotedFile, valueAt } from './layout.ts';
 
 /** An envelope without records is never large. */
 const MAX_ENVELOPE_BYTES = 2 ** 16;
 
+export interface JsonFile extends NotedFile {
+  /** Where any of the dataset's tables has its records, so that another's are passed over and not held as one value. */
+  readonly places: readonly string[];
+}
+
+export function placesOf(layouts: readonly Layout[]): string[] {
+  return [...new Set(layouts.flatMap((layout) => layout.recordsAt ?? []))];
+}
+
 /** A file's records and pages. A page whose records are `null` is empty, and an empty page must not state an error. */
-export function* piecesOf(file: RawFile, layouts: readonly Layout[], chunkBytes?: number): Generator<Piece> {
-  const places = [...new Set(layouts.flatMap((layout) => layout.recordsAt ?? []))];
+export function* piecesOf(file: JsonFile, layouts: readonly Layout[], chunkBytes?: number): Generator<Piece> {
+  const { places } = file;
   const starts = places.map((place) => Buffer.from(`"${jsonPath(place)[0]}"`).toString('latin1'));
   const nullPage = (piece: Piece): Piece | undefined => {
     if (piece.at !== undefined || piece.text.length > MAX_ENVELOPE_BYTES) return undefined;

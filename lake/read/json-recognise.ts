@@ -1,16 +1,16 @@
-import type { InputError } from '../support/errors.ts';
 import { errorIn } from '../support/stated-error.ts';
 import { refusal, type TextFile, tailOf } from './file.ts';
-import { piecesOf } from './json-pages.ts';
+import { type JsonFile, piecesOf, placesOf } from './json-pages.ts';
 import { type Piece, parsePiece } from './json-scanner.ts';
-import { flatSpellings, has, isObject, unreadKeys } from './json-spellings.ts';
-import { byPreference, type Fit, type Layout, type LayoutField, listOf, type NotedFile } from './layout.ts';
+import { flatSpellings, has, unreadKeys } from './json-spellings.ts';
+import { stranger } from './json-stranger.ts';
+import { byPreference, type Fit, type Layout, type LayoutField, optionalNames } from './layout.ts';
 
 /** How a file starts: with a page, a bare array of records, a record, or in a way that one scan cannot read. */
 export type JsonShape = 'pages' | 'array' | 'records' | 'irregular';
 
 export interface JsonFit extends Fit {
-  readonly file: NotedFile;
+  readonly file: JsonFile;
   readonly shape: JsonShape;
   /** The layout, with its paths as this file has them. */
   readonly spelling: Layout;
@@ -22,6 +22,9 @@ interface Tally {
   readonly layout: Layout;
   readonly spelling: Layout;
   readonly seen: Set<LayoutField>;
+  /** How many records it has been tried on, and the first of them. */
+  tried: number;
+  first?: { piece: Piece; value: unknown };
 }
 
 /** DuckDB holds a page whole, at many times its size. Larger files are cut into records first. */
@@ -33,38 +36,46 @@ const RECORDS_SEARCHED = 1000;
 /** So few records cannot show whether a field is absent from the file, or only from them. */
 const FEW_RECORDS = 3;
 
-/** The layouts that a JSON file fits, best first. The first record nearly always settles it. */
-export function recogniseJson(file: TextFile, layouts: readonly Layout[]): JsonFit[] {
+/** The layouts that a JSON file fits, best first. The first record nearly always settles each. */
+export function recogniseJson(text: TextFile, layouts: readonly Layout[]): JsonFit[] {
   const tallies = layouts.flatMap((layout) =>
-    [layout, ...flatSpellings(layout)].map((spelling): Tally => ({ layout, spelling, seen: new Set() })),
+    [layout, ...flatSpellings(layout)].map((spelling): Tally => ({ layout, spelling, seen: new Set(), tried: 0 })),
   );
-  let first: { piece: Piece; value: unknown } | undefined;
+  const spellings = tallies.map(({ spelling }) => spelling);
+  const file = { ...text, places: placesOf(spellings) };
+  const fitting: Tally[] = [];
+  let open = tallies;
+  let first: Tally['first'];
   let emptyAt: string | undefined;
   let records = 0;
 
-  for (const piece of piecesOf(
-    file,
-    tallies.map(({ spelling }) => spelling),
-    8000,
-  )) {
+  for (const piece of piecesOf(file, spellings, 8000)) {
     if (piece.kind === 'page') {
       emptyAt = piece.at;
       continue;
     }
+    records++;
+    const takers = open.filter(({ spelling }) => piece.at === undefined || piece.at === spelling.recordsAt);
+    if (takers.length === 0) continue;
     const value = parsePiece(file, piece);
     first ??= { piece, value };
-    for (const { spelling, seen } of tallies) {
-      if (piece.at !== undefined && piece.at !== spelling.recordsAt) continue;
-      for (const field of spelling.fields) if (field.paths.some((path) => has(value, path))) seen.add(field);
+    for (const tally of takers) {
+      tally.tried++;
+      tally.first ??= { piece, value };
+      for (const field of tally.spelling.fields)
+        if (field.paths.some((path) => has(value, path))) tally.seen.add(field);
     }
-    const complete = fullest(tallies.filter((tally) => tally.seen.size > 0 && required(tally).length === 0));
+    const complete = fullest(takers.filter((tally) => tally.seen.size > 0 && required(tally).length === 0));
     for (const tally of complete) refuseLookalike(file, tally, value);
-    if (complete.length > 0) return fitsOf(file, complete, shapeOf(file, first.piece), value);
-    if (++records === RECORDS_SEARCHED) break;
+    fitting.push(...complete);
+    const settled = [...complete, ...takers.filter(({ tried }) => tried === RECORDS_SEARCHED)];
+    open = open.filter(({ layout }) => !settled.some((tally) => tally.layout === layout));
+    if (open.length === 0) break;
   }
+  if (fitting.length > 0) return fitsOf(file, layouts, fitting);
   if (!first) {
     const possible = fullest(tallies.filter(({ spelling }) => emptyAt === undefined || emptyAt === spelling.recordsAt));
-    if (possible.filter(({ layout }) => !layout.holds).length <= 1) return fitsOf(file, possible, 'irregular');
+    if (possible.filter(({ layout }) => !layout.holds).length <= 1) return fitsOf(file, layouts, possible);
     throw refusal(file, "holds no records, so nothing shows which of this dataset's files it is", 'Leave it out');
   }
 
@@ -72,11 +83,10 @@ export function recogniseJson(file: TextFile, layouts: readonly Layout[]): JsonF
   const { layout, seen } = closest;
   for (const tally of tallies) refuseMarked(file, tally.layout, first.value);
   if (seen.size >= layout.fields.length / 2) refuseLookalike(file, closest, first.value);
-  const shape = shapeOf(file, first.piece);
-  const alone = records === 1 && shape === 'records';
+  const alone = records === 1 && shapeOf(file, first.piece) === 'records';
   const needed = layout.fields.filter((field) => !field.optional).length;
   const nearly = seen.size > 0 && required(closest).length <= needed / 3 && !(alone && errorIn(first.value));
-  if (records <= FEW_RECORDS && nearly) return fitsOf(file, [closest], shape, first.value);
+  if (records <= FEW_RECORDS && nearly) return fitsOf(file, layouts, [closest]);
   throw stranger(file, layout, required(closest), first.value, alone);
 }
 
@@ -91,21 +101,16 @@ function fullest(tallies: readonly Tally[]): Tally[] {
   return tallies.filter((tally) => sorted.find(({ layout }) => layout === tally.layout) === tally);
 }
 
-function fitsOf(file: TextFile, tallies: readonly Tally[], shape: JsonShape, record?: unknown): JsonFit[] {
-  return tallies
-    .map(({ layout, spelling, seen }): JsonFit => {
-      const absent = record === undefined ? [] : spelling.fields.filter((field) => field.optional && !seen.has(field));
-      const unread =
-        absent.length > 0
-          ? unreadKeys(
-              record,
-              spelling.fields.flatMap((field) => field.paths),
-            )
-          : [];
-      const lacking = absent.map((field) => field.name);
-      return { file: { ...file, warnings: [] }, layout, spelling, shape, found: seen.size, lacking, unread };
-    })
-    .sort(byPreference);
+function fitsOf(file: TextFile, layouts: readonly Layout[], tallies: readonly Tally[]): JsonFit[] {
+  const fits = tallies.map(({ layout, spelling, seen, first }): JsonFit => {
+    const paths = spelling.fields.flatMap((field) => field.paths);
+    const lacking = first ? optionalNames(spelling.fields.filter((field) => !seen.has(field))) : [];
+    const unread = lacking.length > 0 ? unreadKeys(first?.value, paths) : [];
+    const shape = first ? shapeOf(file, first.piece) : 'irregular';
+    const places = placesOf([spelling, ...layouts.filter((other) => other !== layout)]);
+    return { file: { ...file, places, warnings: [] }, layout, spelling, shape, found: seen.size, lacking, unread };
+  });
+  return fits.sort(byPreference);
 }
 
 function shapeOf(file: TextFile, { at, arrays }: Piece): JsonShape {
@@ -124,28 +129,8 @@ function refuseMarked(file: TextFile, layout: Layout, record: unknown): void {
 /** Keys are matched exactly, so one that is spelled another way would leave its field null in every row. */
 function refuseLookalike(file: TextFile, { spelling, seen }: Tally, record: unknown): void {
   refuseMarked(file, spelling, record);
-  const field = spelling.fields.find((one) => !seen.has(one) && one.paths.some((path) => has(record, path, true)));
-  if (field) throw refusal(file, `spells the key ${field.from[0]} another way`, 'Rename the key to exactly that');
-}
-
-function stranger(file: TextFile, layout: Layout, lacking: LayoutField[], value: unknown, alone: boolean): InputError {
-  // Keys can be data too, so only those that look like names are shown.
-  const keys = isObject(value) ? Object.keys(value).filter((key) => /^[A-Za-z_@][A-Za-z_]{0,30}\d?$/.test(key)) : [];
-  const withKeys = keys.length > 0 ? ` with the ${keys.length > 1 ? 'keys' : 'key'} ${listOf(keys)}` : '';
-  const not = `is not ${layout.description}`;
-  if (alone && (errorIn(value) || keys.some((key) => /^(errors?|message|detail|correlationId)$/i.test(key)))) {
-    const status = isObject(value) && /^[45]\d\d$/.test(String(value.status)) ? ` (status ${value.status})` : '';
-    const cause = `${not}: it looks like an API's error or notice${status}, one object${withKeys}`;
-    throw refusal(file, cause, 'Correct the request, and download it again');
-  }
-  if (alone && keys.length <= 4 && keys.some((key) => /^(count|total)$/i.test(key))) {
-    throw refusal(file, `${not}: it is a count of records, one object${withKeys}`, 'Download the records themselves');
-  }
-  const holds = isObject(value) ? `${alone ? 'one JSON object' : 'JSON records'}${withKeys}` : 'values, not records';
-  const names = (lacking.length > 0 ? lacking : layout.fields).map((field) => field.from[0]);
-  throw refusal(
-    file,
-    `${not}: it holds ${holds}, and lacks ${listOf(names)}`,
-    'Check that it is a file of this dataset',
+  const field = spelling.fields.find(
+    (one) => !one.isTag && !seen.has(one) && one.paths.some((path) => has(record, path, true)),
   );
+  if (field) throw refusal(file, `spells the key ${field.from[0]} another way`, 'Rename the key to exactly that');
 }

@@ -12,6 +12,8 @@ export interface LayoutField extends Omit<FieldOptions, 'from'> {
   readonly column: string;
   readonly from: readonly [string, ...string[]];
   readonly paths: readonly JsonPath[];
+  /** Whether the file's tags fill it, so that the file itself need not. */
+  readonly isTag?: boolean;
 }
 
 /** A format with its defaults filled in. */
@@ -78,6 +80,11 @@ export interface Fit {
   /** The optional fields that the file has no place for, by name. */
   lacking?: readonly string[];
   warnings?: readonly string[];
+}
+
+/** Of the fields that a file does not have, those to report as `lacking`. */
+export function optionalNames(absent: readonly LayoutField[]): string[] {
+  return absent.filter(({ optional, isTag }) => optional && !isTag).map(({ name }) => name);
 }
 
 /** A file, and what its readers have to say of it. */

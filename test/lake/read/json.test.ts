@@ -2,7 +2,8 @@ import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { MAX_WHOLE_PAGE_BYTES } from '../../../lake/read/json-recognise.ts';
+import { MAX_WHOLE_PAGE_BYTES, recogniseJson } from '../../../lake/read/json-recognise.ts';
+import { layoutOf } from '../../../lake/read/layout.ts';
 import { MAX_NESTING, MAX_RECORD_BYTES } from '../../../lake/read/limits.ts';
 import { Engine } from '../../../lake/sql/engine.ts';
 import { InputError } from '../../../lake/support/errors.ts';
@@ -82,6 +83,15 @@ describe('JSON as people save it', () => {
       [5, '2020-09-13 12:26:40+00'],
     ]);
     expect(readdirSync(scratch)).toEqual([]);
+  });
+
+  it('finds each table in a page that has an array for each, however large the other', () => {
+    const layouts = ['stations', 'readings'].map((at) =>
+      layoutOf(at, { description: at, recordsAt: at, fields: { [at]: 'string' } }),
+    );
+    const long = Array(3).fill({ stations: 'x'.repeat(MAX_RECORD_BYTES / 2) });
+    const file = { ...save(json({ stations: long, readings: [{}, { readings: 'y' }] })), index: 0, bytes: 0 };
+    expect(recogniseJson(file as never, layouts).map(({ layout }) => layout.key)).toEqual(['stations', 'readings']);
   });
 
   it("takes nothing from a file's path", async () => {
