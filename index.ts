@@ -1,5 +1,6 @@
 /** The dataset API and the config helper. The built-in datasets are in `lakesmith/datasets`, and use nothing else. */
 
+export { pageScript } from './dashboard/page-script.ts';
 export { assetPath } from './lake/assets.ts';
 export { type Config, defineConfig } from './lake/config.ts';
 export type { DashboardPage } from './lake/dataset/dashboard-page.ts';

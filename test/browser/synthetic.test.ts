@@ -6,8 +6,9 @@ import { describe, expect, it } from 'vitest';
 import { publishDashboards } from '../../functions/pages/publish.ts';
 import { quake, quakes, readings, spreadEarthquakes, tides } from '../functions/pages/datasets.ts';
 import { temporaryFolder, testLake } from '../support/lake.ts';
+import { OWN_WORDS, writeOwnPage } from '../support/own-page.ts';
 import { expectFigures } from './earthquakes.ts';
-import { open, suiteLake } from './support.ts';
+import { open, succeed, suiteLake } from './support.ts';
 
 async function load(folder: string, dataset: Dataset, records: unknown) {
   const lake = testLake(dataset, folder);
@@ -176,6 +177,17 @@ describe('a dataset with no page of its own', () => {
     await press('Id');
     expect((await cells('gold.tide_levels'))[0]).toEqual(['200', 'Cork', '2024-01-09 08:00', '11.5']);
     expect(await csv('gold.tide_levels')).toHaveLength(1000);
+    expect(await violations()).toEqual([]);
+  });
+
+  it('can be given one that imports its parts from lakesmith/dashboard', async () => {
+    const folder = temporaryFolder();
+    const place = ['--config', writeOwnPage(folder), '--lake', join(folder, 'lake')];
+    await succeed('import', 'tides', join(folder, 'tides.csv'), ...place);
+    const { page, card, bars, violations } = await open(join(folder, 'lake', 'dashboard', 'tides.html'));
+    expect(await card('Highest tide')).toBe(`7.3 ${OWN_WORDS}`);
+    expect((await bars('Highest tide by port')).map(([port]) => port)).toEqual(['Brest', 'Dover']);
+    expect(await page.locator('[aria-label="Ports as dots"] circle').count()).toBe(2);
     expect(await violations()).toEqual([]);
   });
 

@@ -1,11 +1,12 @@
 import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { builtInDatasets } from 'lakesmith/datasets';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { AIR_KEY, startAirServer } from '../support/air-server.ts';
+import { OWN_WORDS, writeOwnPage } from '../support/own-page.ts';
 import { ROOT } from '../support/project-files.ts';
 import { bytesIn, projectAt } from './project.ts';
 
@@ -52,9 +53,21 @@ describe('the tarball', () => {
     console.log(
       `Packed ${megabytes(packed.size)}; unpacked ${megabytes(packed.unpackedSize)}; ${paths().length} files`,
     );
-    const outside = paths().filter((path) => !path.startsWith('dist/') && path !== 'README.md');
+    const outside = paths().filter((path) => !/^(dist|docs|examples)\//.test(path) && path !== 'README.md');
     expect(outside.sort()).toEqual(['LICENSE', 'NOTICE', 'package.json']);
     expect(paths()).not.toContain(STALE_CHUNK);
+  });
+
+  it('holds the manual, with everything that it links to', () => {
+    expect(paths()).toContain('docs/runbook.md');
+    const links = paths()
+      .filter((path) => path.endsWith('.md'))
+      .flatMap((page) =>
+        [...clone.read(page).matchAll(/\]\((?!\w+:|#)([^)#]+)/g)].map(([, link]) => posix.join(page, '..', link!)),
+      );
+    const isPacked = (link: string) => paths().some((path) => `${path}/`.startsWith(posix.join(link, '/')));
+    expect(links.length).toBeGreaterThan(10);
+    expect(links.filter((link) => !isPacked(link))).toEqual([]);
   });
 
   it('depends on just the packages that it loads', () => {
@@ -122,7 +135,28 @@ describe.each([
     expect(project.read('site/air_quality.html')).toContain('Northport');
   });
 
+  it('compiles a page of its own, and says where one is wrong', async () => {
+    const TIDES = ['--config', 'tides.config.ts', '--lake', '.lake-tides'];
+    writeOwnPage(project.folder, { 'tides/words.ts': 'const a = ;' });
+    await lakesmith('import', 'tides', 'tides.csv', ...TIDES);
+    await expect(lakesmith('dashboard', '--out', 'site', ...TIDES)).rejects.toThrow(/tides\/words.ts:1:11/);
+
+    writeOwnPage(project.folder);
+    await lakesmith('dashboard', '--out', 'site', ...TIDES);
+    expect(project.read('site/tides.html')).toContain(OWN_WORDS);
+  });
+
   describe('with CDK', () => {
+    /** Prints values from a synthesized bundle. Away from the project, as on Lambda, it has no node_modules to lean on. */
+    function inLambda(assembly: string, values: string) {
+      const out = join(project.folder, assembly);
+      const asset = readdirSync(out).find((name) => existsSync(join(out, name, 'assets')))!;
+      const lambda = projectAt(mkdtempSync(join(scratch, 'lambda-')));
+      cpSync(join(out, asset), lambda.folder, { recursive: true });
+      const script = `const { bronze, config } = await import('./index.mjs'); console.log(${values});`;
+      return lambda.run('node', ['--input-type=module', '--eval', script]);
+    }
+
     beforeAll(async () => {
       const tools = ['aws-cdk-lib', 'constructs', 'aws-cdk', 'tsx', 'typescript', '@types/node'];
       await project.run('npm', ['install', ...tools.map((name) => `${name}@${manifest.devDependencies[name]}`)]);
@@ -140,6 +174,11 @@ describe.each([
         import type { Column } from 'lakesmith';
         import { earthquakes } from 'lakesmith/datasets';
         import type { LakehouseProps } from 'lakesmith/cdk';
+        import type { Plot, table } from 'lakesmith/dashboard';
+        // @ts-expect-error
+        export const plot: Plot.PlotOptions = { width: 'wide' };
+        // @ts-expect-error
+        export const options: Parameters<typeof table> = [1];
         // @ts-expect-error
         export const column: Column = ['float', ''];
         // @ts-expect-error
@@ -148,7 +187,7 @@ describe.each([
         export const props: LakehouseProps = { memoryMb: '2048' };`,
       );
       const compilerOptions = { ...resolution, strict: true, skipLibCheck: false, noEmit: true, types: ['node'] };
-      project.write('tsconfig.json', { compilerOptions, include: ['*.ts', 'datasets'] });
+      project.write('tsconfig.json', { compilerOptions, include: ['*.ts', 'datasets', 'tides'] });
       await project.npx(['tsc']);
     });
 
@@ -156,18 +195,22 @@ describe.each([
       expect(project.read('app.ts').split('\n').length).toBeLessThanOrEqual(10);
       await project.npx(['cdk', 'synth', '--app', 'npx --no -- tsx app.ts', '--quiet', '--no-notices']);
       expect(project.read('cdk.out/AirQuality.template.json')).toContain('gold/bike_stations_by_category');
-
-      // Away from the project, as on Lambda, the bundle has no node_modules to lean on.
-      const out = join(project.folder, 'cdk.out');
-      const asset = readdirSync(out).find((name) => existsSync(join(out, name, 'assets')))!;
-      const lambda = projectAt(join(scratch, `lambda-${type ?? 'commonjs'}`));
-      cpSync(join(out, asset), lambda.folder, { recursive: true });
-      const script = `
-        const { bronze, config } = await import('./index.mjs');
-        console.log(typeof bronze, config.datasets.at(-1).gold[0].sql);`;
-      expect(await lambda.run('node', ['--input-type=module', '--eval', script])).toMatch(
+      expect(await inLambda('cdk.out', 'typeof bronze, config.datasets.at(-1).gold[0].sql')).toMatch(
         /^function.*from silver\.bike_stations/s,
       );
+    });
+
+    it('gives the Lambdas a page of its own, already compiled', async () => {
+      project.write(
+        'tides.mjs',
+        `import { App } from 'aws-cdk-lib';
+        import { LakesmithStack } from 'lakesmith/cdk';
+        const app = new App({ outdir: 'tides.out' });
+        new LakesmithStack(app, 'Tides', { settings: { configFile: 'tides.config.ts' } });
+        app.synth();`,
+      );
+      await project.run('node', ['tides.mjs']);
+      expect(await inLambda('tides.out', 'await config.datasets[0].dashboard.script()')).toContain(OWN_WORDS);
     });
 
     it('synthesizes the example from plain CommonJS', async () => {

@@ -1,5 +1,4 @@
-import { readFile } from 'node:fs/promises';
-import { assetPath, type DashboardPage } from 'lakesmith';
+import { type DashboardPage, pageScript } from 'lakesmith';
 
 const LAST_SNAPSHOT = '(select max(captured_at) from gold.brewery_snapshots)';
 
@@ -20,5 +19,5 @@ export const dashboard: DashboardPage = {
       from gold.brewery_changes
       where captured_at = ${LAST_SNAPSHOT}`,
   }),
-  script: () => readFile(assetPath('breweries.page.js'), 'utf8'),
+  script: pageScript('lakesmith/datasets/breweries/dashboard/page.ts'),
 };

@@ -1,5 +1,4 @@
-import { readFile } from 'node:fs/promises';
-import { assetPath, type DashboardPage } from 'lakesmith';
+import { type DashboardPage, pageScript } from 'lakesmith';
 
 /** Days travel as the number since 2020-01-01, and the two large tables as lists, which keeps the page small. */
 export const dashboard: DashboardPage = {
@@ -38,5 +37,5 @@ export const dashboard: DashboardPage = {
       join gold.dim_date as began on began.date_key = date_start_key
       left join gold.dim_date as ended on ended.date_key = date_end_key`,
   }),
-  script: () => readFile(assetPath('covid.page.js'), 'utf8'),
+  script: pageScript('lakesmith/datasets/covid/dashboard/page.ts'),
 };

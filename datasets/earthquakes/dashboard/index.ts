@@ -1,5 +1,4 @@
-import { readFile } from 'node:fs/promises';
-import { assetPath, type DashboardPage } from 'lakesmith';
+import { type DashboardPage, pageScript } from 'lakesmith';
 import { KEPT_A_MONTH, MONTH_RANK } from './month-rank.ts';
 
 /** Up to this many events, the page holds them all. */
@@ -36,5 +35,5 @@ function eventsSql(rowsIn: (table: string) => number): string {
 
 export const dashboard: DashboardPage = {
   data: (rowsIn) => ({ series: SERIES, events: eventsSql(rowsIn) }),
-  script: () => readFile(assetPath('earthquakes.page.js'), 'utf8'),
+  script: pageScript('lakesmith/datasets/earthquakes/dashboard/page.ts'),
 };

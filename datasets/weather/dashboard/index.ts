@@ -1,5 +1,4 @@
-import { readFile } from 'node:fs/promises';
-import { assetPath, type DashboardPage } from 'lakesmith';
+import { type DashboardPage, pageScript } from 'lakesmith';
 
 /** The page is written every hour, so it holds only the latest observations: two months of an hourly station. */
 const A_STATION = 1500;
@@ -37,5 +36,5 @@ export const dashboard: DashboardPage = {
       from gold.weather_observations
       group by station_id`,
   }),
-  script: () => readFile(assetPath('weather.page.js'), 'utf8'),
+  script: pageScript('lakesmith/datasets/weather/dashboard/page.ts'),
 };
