@@ -13,6 +13,9 @@ const TOLERANT = { quarantineLimit: 1, shrinkLimit: 1 };
 /** Rules that a lake's rows may have been loaded without. */
 const RELAXED = { named_country: 'warn', plausible_figure: 'warn' } as const;
 
+/** A late file, and then one from the same moment as the first. */
+const CAPTURED = ['2025-01-02', '2025-01-01', '2025-01-02'];
+
 it.each([
   ['covid', covid(TOLERANT)],
   ['covid without its rules for names and figures', covid({ ...TOLERANT, severities: RELAXED })],
@@ -21,10 +24,10 @@ it.each([
   ['weather', weather(TOLERANT)],
 ])('computes gold, the saved queries and the page from whatever silver accepts: %s', async (_, dataset) => {
   const lake = testLake(dataset);
-  for (const [day, files] of fc.sample(HOSTILE_FILES[dataset.name]!, { seed, numRuns: 3 }).entries()) {
+  for (const [round, files] of fc.sample(HOSTILE_FILES[dataset.name]!, { seed, numRuns: CAPTURED.length }).entries()) {
     const paths = files.map((records, n) => temporaryFile(`synthetic-${n}.json`, records));
-    const { rows } = await lake.import(paths, `2025-01-0${day + 1}`);
-    expect(rows.kept).toBeGreaterThan(30);
+    const { rows } = await lake.import(paths, CAPTURED[round]);
+    expect(rows.read - rows.quarantined).toBeGreaterThan(30);
     for (const { sql } of Object.values(dataset.queries ?? {})) await lake.rows(sql);
     await lake.use((open) => drawPage(open, { datasets: [dataset] }, dataset.name));
   }
