@@ -4,14 +4,23 @@
  * @param key the rest of the table's key
  */
 function respelt(rows: string, key: string): string {
+  // Names are matched once each, and only the rows of a country with several are ranked.
   return `(
-    select given.* replace (coalesce(known.country, given.country) as country)
-    from ${rows} as given
-    left join gold.dim_country as known on country_key(known.country) = country_key(given.country)
-    qualify row_number() over (
-      partition by coalesce(known.country, given.country), ${key}
-      order by given.country = known.country desc, given.country
-    ) = 1
+    with spellings as materialized (
+      select
+        given.country as spelling,
+        coalesce(known.country, given.country) as chosen,
+        count(*) over (partition by chosen) > 1 as has_rivals
+      from (select distinct country from ${rows}) as given
+      left join gold.dim_country as known on country_key(known.country) = country_key(given.country)
+    ),
+    matched as not materialized (
+      select * replace (chosen as country) from ${rows} join spellings on spelling = country
+    )
+    select * from matched where not has_rivals
+    union all
+    select * from matched where has_rivals
+    qualify row_number() over (partition by country, ${key} order by spelling = chosen desc, spelling) = 1
   )`;
 }
 
