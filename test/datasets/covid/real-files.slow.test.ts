@@ -176,7 +176,7 @@ describeWithRealData("ECDC's files", () => {
     it('replace the hospital rows alone, and settle the ten repeated keys', async () => {
       const lake = copyOfPublished();
       const run = await lake.import(ecdc('later/hospital_admissions.revised-2020-11.csv'));
-      expect(run.rows).toMatchObject({ read: 9518, kept: 9508, superseded: 10, quarantined: 0 });
+      expect(run.rows).toMatchObject({ read: 9518, kept: 9508, superseded: 0, quarantined: 10 });
       expect(await lake.row(COUNTS)).toEqual({ ...PUBLISHED, hospital: 9508, weekly: 1073 });
       expect(
         await lake.rows(`

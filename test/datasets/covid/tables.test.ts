@@ -100,14 +100,15 @@ describe('hospitals', () => {
     expect(await lake.rows('select distinct date_key from fact_admissions_hospital')).toEqual([{ date_key: null }]);
   });
 
-  it('prefers the repeat that has a value, in either order', async () => {
+  it('prefers the repeat that has a value, in either order, and quarantines the other', async () => {
     const rows = [`France,${ADMISSIONS},,2020-W14,,Z,`, `France,${ADMISSIONS},,2020-W14,0,A,`];
-    const lake = covidLake();
+    const lake = testLake(covid({ quarantineLimit: 1 }));
     await lake.import(hospitalFile(...rows, ...rows.map((row) => row.replace('France', 'Spain')).reverse()));
     expect(await lake.rows('select value, source from fact_admissions_hospital')).toEqual([
       { value: 0, source: 'A' },
       { value: 0, source: 'A' },
     ]);
+    expect(await lake.rows(QUARANTINE)).toEqual([{ rule: 'unique_key', n: 2 }]);
   });
 
   it('tells day-first from month-first dates by the week', async () => {
