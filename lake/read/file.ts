@@ -16,12 +16,20 @@ export interface TextFile extends RawFile {
   /** Its place among the files being read. */
   readonly index: number;
   readonly bytes: number;
-  readonly syntax: 'json' | 'csv';
 }
 
 /** The cause continues a sentence that starts with the file's name. It must not quote a record or a text value. */
 export function refusal(file: RawFile, cause: string, remedy: string): InputError {
   return new InputError(`${file.name} ${cause}. ${remedy}.`);
+}
+
+/** An entry or a sheet, named for messages. Its own name is the file's content, so it is kept short and on one line. */
+export function within(file: RawFile, part: string): RawFile {
+  return { path: file.path, tags: file.tags, name: `${file.name} (${printable(part)})` };
+}
+
+export function printable(name: string): string {
+  return name.replace(/\p{C}/gu, '?').slice(0, 100);
 }
 
 export function cutOff(file: RawFile, where: string): InputError {
@@ -48,7 +56,7 @@ export function headOf(path: string, size: number): Buffer {
   return head;
 }
 
-export function tailOf({ path, bytes }: TextFile, size: number): Buffer {
+export function tailOf({ path, bytes }: Pick<TextFile, 'path' | 'bytes'>, size: number): Buffer {
   const descriptor = openSync(path, 'r');
   try {
     const tail = Buffer.alloc(Math.min(size, bytes));

@@ -1,14 +1,16 @@
 import type { Engine } from '../sql/engine.ts';
-import { asUtf8 } from './encoding.ts';
-import { type RawFile, refusal, Scratch } from './file.ts';
+import { assign, partsOf } from './assign.ts';
+import { type RawFile, Scratch } from './file.ts';
+import { fill, keepOnly, type Loaded, renumber } from './fill.ts';
 import type { RecordFormat } from './format.ts';
-import { recogniseJson } from './json-recognise.ts';
-import { type Layout, layoutOf } from './layout.ts';
-import { type FileFit, load } from './load.ts';
-import { unpack } from './unpack.ts';
+import { layoutOf } from './layout.ts';
+import { unpack } from './open/unpack.ts';
+import { type AnyFit, type Part, recognise } from './recognise.ts';
+import { withTags } from './tags.ts';
 
 export type { RawFile } from './file.ts';
 
+/** One file's share of one table. */
 export interface ReadFile {
   /** The file's index in `files`. */
   readonly file: number;
@@ -23,7 +25,7 @@ export interface ReadFile {
 }
 
 /**
- * Reads files into a table `raw."<format>"` for each format among them, and says what each file was. A table has the
+ * Reads files into a table `raw."<format>"` for each format among them, and says which each file filled. A table has the
  * declared fields, then `_file` (the index in `files`), `_captured_at`, and `_problem` where a value could not be read.
  * @throws InputError if a file cannot be read, and for nothing else.
  */
@@ -33,71 +35,70 @@ export async function readRecords(
   files: readonly RawFile[],
   scratchFolder: string,
 ): Promise<ReadFile[]> {
-  // Those with a test of their own go first, so that a file that fails it can go on to its next choice.
-  const layouts = Object.entries(formats)
-    .map(([key, format]) => layoutOf(key, format))
-    .sort((a, b) => Number(!a.holds) - Number(!b.holds));
+  const layouts = Object.entries(formats).map(([key, format]) => layoutOf(key, format));
   const scratch = new Scratch(scratchFolder);
   try {
-    const choices: FileFit[][] = [];
-    for (const [index, file] of files.entries()) choices.push(await recognise(file, index, layouts, scratch));
-
-    const results: ReadFile[] = [];
-    for (const layout of layouts) {
-      const fits = choices.flatMap((all, index) => {
-        const fit = layout.holds ? all.find((one) => one.layout === layout) : all.find((one) => !one.layout.holds);
-        return !results[index] && fit?.layout === layout ? fit : [];
-      });
-      if (fits.length === 0) continue;
-      const times = await load(engine, layout, fits, scratch);
-      for (const [index, result] of await settle(engine, layout, fits, times)) results[index] = result;
+    /** The file that each `_file` belongs to. */
+    const owners = [...files.keys()];
+    const wholes: Part[] = [];
+    for (const [index, file] of files.entries()) {
+      const own = layouts.map((layout) => withTags(layout, file));
+      const newIndex = (): number => owners.push(index) - 1;
+      wholes.push(await recognise(await unpack(file, scratch), index, own, { engine, scratch, newIndex }));
     }
-    return files.map((file, index) => {
-      const result = results[index];
-      if (result) return result;
-      const cause = `has the fields of ${choices[index]?.[0]?.layout.description}, but not its content`;
-      throw refusal(file, cause, 'Check that it is a file of this dataset');
-    });
+
+    const loaded = new Map<AnyFit, Loaded>();
+    const load = async (fits: readonly AnyFit[], tested: boolean): Promise<void> => {
+      for (const layout of layouts.filter(({ holds }) => !!holds === tested)) {
+        const own = fits.filter((fit) => fit.layout.key === layout.key);
+        const tagged = own.map(({ file }) => ({ ...file, tags: files[owners[file.index] as number]?.tags }));
+        if (own.length > 0)
+          for (const one of await fill(engine, layout, own, tagged, scratch)) loaded.set(one.fit, one);
+      }
+    };
+    // Only its rows show whether a file passes a table's own test, and that decides where else it goes.
+    await load(
+      wholes.flatMap(partsOf).flatMap(({ groups }) => groups.flat()),
+      true,
+    );
+    const holds = (fit: AnyFit): boolean => !fit.layout.holds || !!loaded.get(fit)?.holds;
+    const assignments = wholes.map((whole) => assign(whole, holds, layouts.length === 1));
+    await load(
+      assignments.flatMap(({ fits }) => fits),
+      false,
+    );
+
+    for (const layout of layouts) {
+      const own = [...loaded.values()].filter(({ fit }) => fit.layout.key === layout.key);
+      await keepOnly(engine, layout, own);
+      if (own.some(({ fit, holds }) => holds && fit.file.index >= files.length)) await renumber(engine, layout, owners);
+    }
+    return assignments.flatMap(({ fits, warnings }, index) =>
+      resultsOf(
+        index,
+        fits.map((fit) => loaded.get(fit) as Loaded),
+        warnings,
+      ),
+    );
   } finally {
     scratch.remove();
   }
 }
 
-async function recognise(file: RawFile, index: number, layouts: Layout[], scratch: Scratch): Promise<FileFit[]> {
-  const text = await unpack(file, index, scratch);
-  if (text.syntax === 'json') return recogniseJson(text, layouts);
-  const { recogniseCsv } = await import('./csv-header.ts');
-  return recogniseCsv(await asUtf8(text, scratch), layouts);
-}
-
-/** Says which files are of this layout after all, and takes the others out of its table. */
-async function settle(
-  engine: Engine,
-  layout: Layout,
-  fits: FileFit[],
-  times: Map<number, Date>,
-): Promise<Map<number, ReadFile>> {
-  const summaries = await engine.rows<{ _file: number; rows: number; latest: Date | null; holds: boolean | null }>(`
-    select _file, count(*) as rows, max(_captured_at) as latest, (${layout.holds ?? 'true'}) as holds
-    from ${layout.table}
-    group by _file`);
-  const settled = new Map<number, ReadFile>();
-  for (const { file, lacking, warnings } of fits) {
-    const summary = summaries.find(({ _file }) => _file === file.index);
-    if (layout.holds && !summary?.holds) continue;
-    const capturedAt = times.get(file.index) ?? summary?.latest;
-    settled.set(file.index, {
-      file: file.index,
-      format: layout.key,
-      rows: summary?.rows ?? 0,
-      lacking,
-      warnings,
-      ...(capturedAt ? { capturedAt } : {}),
-    });
-  }
-  if (settled.size === 0) await engine.run(`drop table ${layout.table}`);
-  else if (settled.size < fits.length) {
-    await engine.run(`delete from ${layout.table} where _file not in (${[...settled.keys()].join(', ')})`);
-  }
-  return settled;
+/** One result for each table, however many entries or sheets filled it. The file's own warnings go with the first. */
+function resultsOf(file: number, loaded: readonly Loaded[], ofFile: readonly string[]): ReadFile[] {
+  return [...new Set(loaded.map(({ fit }) => fit.layout.key))].map((format, position) => {
+    const own = loaded.filter(({ fit }) => fit.layout.key === format);
+    const [capturedAt] = own.flatMap((one) => one.capturedAt ?? []).sort((a, b) => b.getTime() - a.getTime());
+    const lacking = [...new Set(own.flatMap(({ fit }) => fit.lacking ?? []))];
+    const warnings = [...own.flatMap(({ fit }) => fit.warnings ?? []), ...(position === 0 ? ofFile : [])];
+    return {
+      file,
+      format,
+      rows: own.reduce((sum, { rows }) => sum + rows, 0),
+      ...(capturedAt && { capturedAt }),
+      ...(lacking.length > 0 && { lacking }),
+      ...(warnings.length > 0 && { warnings }),
+    };
+  });
 }
