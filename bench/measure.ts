@@ -9,28 +9,31 @@ const ROOT = join(import.meta.dirname, '..');
 
 export interface Measurement {
   readonly seconds: number;
+  /** On all cores together. Unlike `seconds`, it hardly depends on what else the machine is doing. */
+  readonly cpuSeconds: number;
   readonly megabytes: number;
   readonly stdout: string;
 }
 
-/** Makes a process tell its own peak memory as it exits. */
-const REPORT_MEMORY = `data:text/javascript,import { writeSync } from 'node:fs';
-  process.on('exit', () => writeSync(3, String(process.resourceUsage().maxRSS)));`;
+/** Makes a process tell its own peak memory and CPU time as it exits. */
+const REPORT_USAGE = `data:text/javascript,import { writeSync } from 'node:fs';
+  process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 
 /** Times a whole Node process, from before it starts until it has gone. */
 async function node(args: readonly string[]): Promise<Measurement> {
   const started = performance.now();
-  const child = spawn(process.execPath, ['--import', REPORT_MEMORY, ...args], {
+  const child = spawn(process.execPath, ['--import', REPORT_USAGE, ...args], {
     cwd: ROOT,
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
   });
   const outputs = Promise.all(child.stdio.slice(1).map((stream) => text(stream as Readable)));
   const [status] = await once(child, 'close');
   const seconds = (performance.now() - started) / 1000;
-  const [stdout = '', stderr = '', kibibytes] = await outputs;
+  const [stdout = '', stderr = '', usage = ''] = await outputs;
   if (status !== 0 || stderr.includes('Warning:'))
     throw new Error(`node ${args.join(' ')} did not go well:\n${stderr}`);
-  return { seconds, megabytes: (Number(kibibytes) * 1024) / 1e6, stdout };
+  const { maxRSS, userCPUTime, systemCPUTime }: NodeJS.ResourceUsage = JSON.parse(usage);
+  return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: (maxRSS * 1024) / 1e6, stdout };
 }
 
 export function lakesmith(...args: string[]): Promise<Measurement> {

@@ -2,11 +2,13 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { benchEarthquakes } from './earthquakes.ts';
+import { benchFormats } from './formats.ts';
 import { benchWeather } from './weather.ts';
 
 const PARTS: Record<string, (folder: string) => Promise<void>> = {
   earthquakes: benchEarthquakes,
   weather: benchWeather,
+  formats: benchFormats,
 };
 
 console.log(`Synthetic data. Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}.`);
