@@ -1,6 +1,6 @@
 import { appendFileSync, rmSync } from 'node:fs';
 import { strToU8, Zip, ZipDeflate } from 'fflate';
-import { chunksOf } from '../lake/read/file.ts';
+import { chunksOf } from '../lake/read/open/file.ts';
 import { literal } from '../lake/sql/quoting.ts';
 import { STYLE, workbookParts } from '../test/support/packed-files.ts';
 import { bareDuckDb } from './measure.ts';

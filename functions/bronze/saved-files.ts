@@ -1,6 +1,6 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { MAX_FILE_BYTES, mebibytes } from '../../lake/read/limits.ts';
+import { MAX_FILE_BYTES, mebibytes } from '../../lake/read/open/limits.ts';
 import { codeOf, InputError } from '../../lake/support/errors.ts';
 
 export interface SavedFile {

@@ -1,7 +1,7 @@
 import { InputError } from '../support/errors.ts';
 import { bettersOf, choose, type Target } from './choose.ts';
-import { refusal } from './file.ts';
 import { type Layout, listOf } from './layout.ts';
+import { refusal } from './open/file.ts';
 import type { AnyFit, Part } from './recognise.ts';
 
 /** What is to be loaded from one file. */

@@ -1,5 +1,5 @@
-import type { RawFile } from './file.ts';
 import { type Fit, type Layout, nameKey } from './layout.ts';
+import type { RawFile } from './open/file.ts';
 
 /** What is known of the table that a format fills. */
 export interface Target {

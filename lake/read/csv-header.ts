@@ -1,9 +1,9 @@
 import { parse } from 'csv-parse/sync';
 import type { InputError } from '../support/errors.ts';
 import { matchColumns, type Source, unreadColumns } from './csv-columns.ts';
-import { headOf, refusal, type TextFile } from './file.ts';
 import { byPreference, type Fit, type Layout, listOf, type NotedFile, nameKey, optionalNames } from './layout.ts';
-import { MAX_COLUMNS, MAX_HEADER_LINE } from './limits.ts';
+import { headOf, refusal, type TextFile } from './open/file.ts';
+import { MAX_COLUMNS, MAX_HEADER_LINE } from './open/limits.ts';
 
 export interface Header {
   readonly delimiter: string;

@@ -2,8 +2,8 @@ import type { Engine } from '../sql/engine.ts';
 import { literal, literals } from '../sql/quoting.ts';
 import { TEXTS } from './convert.ts';
 import type { CsvFit } from './csv-header.ts';
-import { chunksOf, headOf } from './file.ts';
 import { type LayoutField, listOf } from './layout.ts';
+import { chunksOf, headOf } from './open/file.ts';
 
 /** What programs write for a missing value, by how likely each is to be somebody's text instead. */
 const NEVER_TEXT = ['NaN', 'nan', '#N/A', '<NA>', '\\N'];

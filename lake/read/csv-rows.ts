@@ -2,8 +2,8 @@ import { Parser } from 'csv-parse';
 import { parse } from 'csv-parse/sync';
 import { codeOf } from '../support/errors.ts';
 import { DIALECT } from './csv-header.ts';
-import { chunksOf, cutOff, headOf, type RawFile, refusal } from './file.ts';
-import { MAX_COLUMNS, MAX_HEADER_LINE, MAX_RECORD_BYTES, mebibytes } from './limits.ts';
+import { chunksOf, cutOff, headOf, type RawFile, refusal } from './open/file.ts';
+import { MAX_COLUMNS, MAX_HEADER_LINE, MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
 
 /** The comma comes last, because it also stands inside the numbers of files that the others separate. */
 const DELIMITERS = ['\t', ';', '|', ','];

@@ -4,9 +4,9 @@ import { parse as parseText } from 'csv-parse/sync';
 import { codeOf, type InputError } from '../support/errors.ts';
 import { type CsvFit, DIALECT } from './csv-header.ts';
 import type { Marks } from './csv-marks.ts';
-import { cutOff, refusal } from './file.ts';
 import { nameKey } from './layout.ts';
-import { MAX_COLUMNS, MAX_RECORD_BYTES, mebibytes } from './limits.ts';
+import { cutOff, refusal } from './open/file.ts';
+import { MAX_COLUMNS, MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
 
 export const TOTALS = /^\s*(grand )?totals?:?\s*$/i;
 

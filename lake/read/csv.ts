@@ -6,9 +6,9 @@ import { fieldText } from './csv-columns.ts';
 import type { CsvFit } from './csv-header.ts';
 import { type Marks, marksInText } from './csv-marks.ts';
 import { TOTALS, tidyRows } from './csv-tidy.ts';
-import { chunksOf, pathsSql, type Scratch } from './file.ts';
 import { nameKey } from './layout.ts';
-import { MAX_RECORD_BYTES } from './limits.ts';
+import { chunksOf, pathsSql, type Scratch } from './open/file.ts';
+import { MAX_RECORD_BYTES } from './open/limits.ts';
 import { GIVE_UP, tryQuickly } from './plain.ts';
 
 /** Adds a CSV file's rows to its layout's table. DuckDB reads a regular file itself; any other is tidied first. */

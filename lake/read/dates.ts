@@ -1,8 +1,8 @@
 import type { Engine } from '../sql/engine.ts';
 import { identifier, literal } from '../sql/quoting.ts';
 import { inFull, once } from './digits.ts';
-import { refusal, type TextFile } from './file.ts';
 import type { LayoutField } from './layout.ts';
+import { refusal, type TextFile } from './open/file.ts';
 import { epochPattern, isTime, timePattern, timeValue } from './times.ts';
 
 const ORDERS = ['dmy', 'mdy', 'ymd'] as const;

@@ -1,6 +1,6 @@
 import type { Engine } from '../sql/engine.ts';
-import { refusal } from './file.ts';
 import { type LayoutField, listOf, type NotedFile } from './layout.ts';
+import { refusal } from './open/file.ts';
 import { UNITS } from './time-options.ts';
 import { isTime } from './times.ts';
 

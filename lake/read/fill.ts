@@ -1,7 +1,7 @@
 import type { Engine } from '../sql/engine.ts';
-import type { Scratch, TextFile } from './file.ts';
 import type { Layout } from './layout.ts';
 import { load } from './load.ts';
+import type { Scratch, TextFile } from './open/file.ts';
 import type { AnyFit } from './recognise.ts';
 import { fillFromTags } from './tags.ts';
 

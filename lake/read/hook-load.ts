@@ -1,9 +1,9 @@
 import type { Engine } from '../sql/engine.ts';
 import { convert, TEXTS } from './convert.ts';
-import { pathsSql } from './file.ts';
 import type { HookFit } from './hook-run.ts';
 import type { Layout } from './layout.ts';
-import { MAX_RECORD_BYTES } from './limits.ts';
+import { pathsSql } from './open/file.ts';
+import { MAX_RECORD_BYTES } from './open/limits.ts';
 import { pageTimes } from './page-times.ts';
 import { trimmed } from './plain.ts';
 

@@ -1,10 +1,10 @@
 import { appendFileSync } from 'node:fs';
 import { type InputError, isExplained, messageOf } from '../support/errors.ts';
-import { refusal, type Scratch } from './file.ts';
 import { type Fit, type Layout, listOf, type NotedFile, valueAt } from './layout.ts';
-import { MAX_RECORD_BYTES, mebibytes } from './limits.ts';
 import { Offer, type Reading } from './offer.ts';
 import type { Decoded } from './open/decode.ts';
+import { refusal, type Scratch } from './open/file.ts';
+import { MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
 import { RecordFields } from './record-fields.ts';
 import { exactJson, isContainer } from './reshape/exact-number.ts';
 import { isMisfit, Misfit } from './reshape/misfit.ts';

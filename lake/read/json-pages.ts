@@ -1,8 +1,8 @@
 import { errorIn } from '../support/stated-error.ts';
-import { refusal } from './file.ts';
 import { type Piece, parsePiece, scanJson } from './json-scanner.ts';
 import { has } from './json-spellings.ts';
 import { jsonPath, type Layout, type NotedFile, valueAt } from './layout.ts';
+import { refusal } from './open/file.ts';
 
 /** An envelope without records is never large. */
 const MAX_ENVELOPE_BYTES = 2 ** 16;

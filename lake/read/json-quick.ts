@@ -1,12 +1,12 @@
 import type { Engine } from '../sql/engine.ts';
 import { literal, literals } from '../sql/quoting.ts';
 import { isDecimal } from '../sql/schema.ts';
-import { pathsSql, type TextFile } from './file.ts';
 import { mayBeRespelled } from './json-numbers.ts';
 import type { JsonShape } from './json-recognise.ts';
 import { Structure } from './json-structure.ts';
 import { jsonPath, type Layout, type LayoutField, missingIn } from './layout.ts';
-import { MAX_RECORD_BYTES } from './limits.ts';
+import { pathsSql, type TextFile } from './open/file.ts';
+import { MAX_RECORD_BYTES } from './open/limits.ts';
 import { GIVE_UP, isPlain, plainValue, trimmed, tryQuickly } from './plain.ts';
 import { lostDigits } from './spreadsheet-damage.ts';
 

@@ -1,10 +1,10 @@
 import { errorIn } from '../support/stated-error.ts';
-import { refusal, type TextFile, tailOf } from './file.ts';
 import { type JsonFile, piecesOf, placesOf } from './json-pages.ts';
 import { type Piece, parsePiece } from './json-scanner.ts';
 import { flatSpellings, has, unreadKeys } from './json-spellings.ts';
 import { stranger } from './json-stranger.ts';
 import { byPreference, type Fit, type Layout, type LayoutField, optionalNames } from './layout.ts';
+import { refusal, type TextFile, tailOf } from './open/file.ts';
 
 /** How a file starts: with a page, a bare array of records, a record, or in a way that one scan cannot read. */
 export type JsonShape = 'pages' | 'array' | 'records' | 'irregular';

@@ -1,7 +1,7 @@
 import type { InputError } from '../support/errors.ts';
-import { chunksOf, cutOff, type RawFile, refusal } from './file.ts';
 import { jsonPath } from './layout.ts';
-import { MAX_NESTING, MAX_RECORD_BYTES, mebibytes } from './limits.ts';
+import { chunksOf, cutOff, type RawFile, refusal } from './open/file.ts';
+import { MAX_NESTING, MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
 
 export interface Piece {
   /** A page comes after its records, with their array left empty. */

@@ -1,8 +1,8 @@
 import type { InputError } from '../support/errors.ts';
 import { errorIn } from '../support/stated-error.ts';
-import { refusal, type TextFile } from './file.ts';
 import { isObject } from './json-spellings.ts';
 import { type Layout, type LayoutField, listOf } from './layout.ts';
+import { refusal, type TextFile } from './open/file.ts';
 
 /** Says what a JSON file that fits no layout is instead, from its first value and whether that is all of it. */
 export function stranger(

@@ -1,7 +1,7 @@
 import { identifier } from '../sql/quoting.ts';
 import { duckDbType } from '../sql/schema.ts';
-import type { TextFile } from './file.ts';
 import type { Field, FieldOptions, FieldType, RecordFormat } from './format.ts';
+import type { TextFile } from './open/file.ts';
 
 /** Keys and array positions. */
 export type JsonPath = readonly (string | number)[];

@@ -1,9 +1,9 @@
 import type { Engine } from '../sql/engine.ts';
 import type { CsvFit } from './csv-header.ts';
-import type { Scratch } from './file.ts';
 import { readCleanJson } from './json-quick.ts';
 import type { JsonFit } from './json-recognise.ts';
 import { type Layout, sqlType } from './layout.ts';
+import type { Scratch } from './open/file.ts';
 import { unreadWarning } from './unread.ts';
 
 export type FileFit = JsonFit | CsvFit;

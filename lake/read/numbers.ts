@@ -1,9 +1,9 @@
 import type { Engine } from '../sql/engine.ts';
 import { digitsOf, isDecimal } from '../sql/schema.ts';
 import { inFull, withinScale } from './digits.ts';
-import { refusal, type TextFile } from './file.ts';
 import type { FieldType } from './format.ts';
 import { type LayoutField, sqlType } from './layout.ts';
+import { refusal, type TextFile } from './open/file.ts';
 
 type Mark = 'point' | 'comma';
 

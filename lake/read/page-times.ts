@@ -2,8 +2,8 @@ import type { Engine } from '../sql/engine.ts';
 import { literal } from '../sql/quoting.ts';
 import { dateReader } from './dates.ts';
 import { checkEpochs } from './epochs.ts';
-import type { TextFile } from './file.ts';
 import type { Layout } from './layout.ts';
+import type { TextFile } from './open/file.ts';
 import { isPlain, plainValue } from './plain.ts';
 
 export interface Page {

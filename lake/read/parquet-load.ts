@@ -1,8 +1,8 @@
 import type { Engine } from '../sql/engine.ts';
 import { convert, TEXTS } from './convert.ts';
-import { refusal } from './file.ts';
 import { type LayoutField, missingIn, sqlType } from './layout.ts';
-import { MAX_RECORD_BYTES, mebibytes } from './limits.ts';
+import { refusal } from './open/file.ts';
+import { MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
 import { blamingFile, isNested, type ParquetFit } from './parquet.ts';
 import { GIVE_UP, isPlain, plainValue } from './plain.ts';
 import { mayBeDamaged } from './spreadsheet-damage.ts';

@@ -1,14 +1,14 @@
 import type { Engine } from '../sql/engine.ts';
 import { assign, partsOf } from './assign.ts';
-import { type RawFile, Scratch } from './file.ts';
 import { fill, keepOnly, type Loaded, renumber } from './fill.ts';
 import type { RecordFormat } from './format.ts';
 import { layoutOf } from './layout.ts';
+import { type RawFile, Scratch } from './open/file.ts';
 import { unpack } from './open/unpack.ts';
 import { type AnyFit, type Part, recognise } from './recognise.ts';
 import { withTags } from './tags.ts';
 
-export type { RawFile } from './file.ts';
+export type { RawFile } from './open/file.ts';
 
 /** One file's share of one table. */
 export interface ReadFile {
@@ -97,8 +97,8 @@ function resultsOf(file: number, loaded: readonly Loaded[], ofFile: readonly str
       format,
       rows: own.reduce((sum, { rows }) => sum + rows, 0),
       ...(capturedAt && { capturedAt }),
-      ...(lacking.length > 0 && { lacking }),
-      ...(warnings.length > 0 && { warnings }),
+      lacking,
+      warnings,
     };
   });
 }

@@ -1,6 +1,6 @@
-import { type RawFile, Scratch } from './file.ts';
 import { Offer } from './offer.ts';
 import { decode } from './open/decode.ts';
+import { type RawFile, Scratch } from './open/file.ts';
 import { type Opened, unpack } from './open/unpack.ts';
 import type { SourceFile } from './reshape/source-file.ts';
 

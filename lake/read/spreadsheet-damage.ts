@@ -1,7 +1,7 @@
 import type { Engine } from '../sql/engine.ts';
 import { count } from '../support/words.ts';
-import { refusal } from './file.ts';
 import type { LayoutField, NotedFile } from './layout.ts';
+import { refusal } from './open/file.ts';
 
 /**
  * Long numbers as spreadsheets shorten them: to six digits in Excel, to fifteen in LibreOffice, and Excel's once more

@@ -1,8 +1,8 @@
 import type { Engine } from '../sql/engine.ts';
 import { literal } from '../sql/quoting.ts';
 import { convert, TEXTS } from './convert.ts';
-import type { RawFile, TextFile } from './file.ts';
 import type { Layout, LayoutField } from './layout.ts';
+import type { RawFile, TextFile } from './open/file.ts';
 
 const TYPED = 'raw._tags';
 

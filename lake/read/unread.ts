@@ -1,5 +1,5 @@
-import type { RawFile } from './file.ts';
 import { type Layout, listOf, nameKey } from './layout.ts';
+import type { RawFile } from './open/file.ts';
 
 /** A file that lacks a field, and has something that nothing reads, may well have that field under another name. */
 export function unreadWarning(

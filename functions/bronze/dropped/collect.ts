@@ -2,7 +2,7 @@ import type { Dataset } from '../../../lake/dataset/dataset.ts';
 import type { DroppedCursor, DroppedOptions, DroppedStep } from '../../../lake/dataset/dropped.ts';
 import type { FetchContext, FetchResult } from '../../../lake/dataset/source.ts';
 import type { Lake } from '../../../lake/lake.ts';
-import { MAX_FILE_BYTES, mebibytes } from '../../../lake/read/limits.ts';
+import { MAX_FILE_BYTES, mebibytes } from '../../../lake/read/open/limits.ts';
 import { codeOf, messageOf } from '../../../lake/support/errors.ts';
 import { count } from '../../../lake/support/words.ts';
 import { type Arrival, type Inbox, openInbox } from './inbox.ts';

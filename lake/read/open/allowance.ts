@@ -1,5 +1,5 @@
-import { type RawFile, refusal } from '../file.ts';
-import { MAX_UNPACKED_BYTES, MAX_UNZIP_RATIO, mebibytes } from '../limits.ts';
+import { type RawFile, refusal } from './file.ts';
+import { MAX_UNPACKED_BYTES, MAX_UNZIP_RATIO, mebibytes } from './limits.ts';
 
 /** So little is harmless at any ratio. */
 const ALWAYS_ALLOWED = 2 ** 24;

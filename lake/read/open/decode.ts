@@ -1,6 +1,6 @@
 import { InputError } from '../../support/errors.ts';
-import { asUtf8 } from '../encoding.ts';
-import { headOf, type Scratch } from '../file.ts';
+import { asUtf8 } from './encoding.ts';
+import { headOf, type Scratch } from './file.ts';
 import type { Opened } from './unpack.ts';
 
 /** A file that can be read without waiting, as a hook needs. It is in UTF-8, unless it names another `encoding`. */

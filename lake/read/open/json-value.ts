@@ -1,7 +1,7 @@
 import { count } from '../../support/words.ts';
-import { cutOff, type RawFile, refusal } from '../file.ts';
-import { MAX_NESTING, MAX_WHOLE_VALUES } from '../limits.ts';
 import { ExactNumber } from '../reshape/exact-number.ts';
+import { cutOff, type RawFile, refusal } from './file.ts';
+import { MAX_NESTING, MAX_WHOLE_VALUES } from './limits.ts';
 
 /** Whether the numbers under a key are read as text, so that `1.10` must not become `1.1`. */
 export type KeepsSpelling = (key: string) => boolean;

@@ -1,7 +1,7 @@
 import { count } from '../../support/words.ts';
-import { type RawFile, refusal } from '../file.ts';
-import { MAX_COLUMNS } from '../limits.ts';
 import type { Allowance } from './allowance.ts';
+import { type RawFile, refusal } from './file.ts';
+import { MAX_COLUMNS } from './limits.ts';
 import { type NumberFormat, plain } from './number-formats.ts';
 import { damagedWorkbook, visitPart } from './workbook-xml.ts';
 

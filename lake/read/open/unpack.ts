@@ -1,11 +1,11 @@
 import { createReadStream, statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { codeOf, InputError } from '../../support/errors.ts';
-import { fromWideEncoding, wideEncodingOf } from '../encoding.ts';
-import { cutOff, headOf, type RawFile, refusal, type Scratch, within } from '../file.ts';
-import { MAX_FILE_BYTES, MAX_UNZIPPED_BYTES, mebibytes } from '../limits.ts';
 import type { FileKind } from '../reshape/source-file.ts';
 import { Allowance } from './allowance.ts';
+import { fromWideEncoding, wideEncodingOf } from './encoding.ts';
+import { cutOff, headOf, type RawFile, refusal, type Scratch, within } from './file.ts';
+import { MAX_FILE_BYTES, MAX_UNZIPPED_BYTES, mebibytes } from './limits.ts';
 import type { Workbook } from './workbook.ts';
 
 /** A file whose kind is known. Its `path` is unzipped, and if it is text, in an encoding that extends ASCII. */

@@ -1,7 +1,7 @@
 import { Parser } from 'saxen';
 import type { InputError } from '../../support/errors.ts';
-import { type RawFile, refusal } from '../file.ts';
-import { MAX_NESTING, MAX_RECORD_BYTES } from '../limits.ts';
+import { type RawFile, refusal } from './file.ts';
+import { MAX_NESTING, MAX_RECORD_BYTES } from './limits.ts';
 import { textOf } from './xml.ts';
 import { localName } from './xml-element.ts';
 

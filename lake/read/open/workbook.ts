@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import { posix } from 'node:path';
 import { count } from '../../support/words.ts';
-import { type RawFile, refusal, within } from '../file.ts';
-import { MAX_WHOLE_BYTES, mebibytes } from '../limits.ts';
 import type { Untyped } from '../reshape/source-file.ts';
 import type { Allowance } from './allowance.ts';
+import { type RawFile, refusal, within } from './file.ts';
+import { MAX_WHOLE_BYTES, mebibytes } from './limits.ts';
 import { type NumberFormat, numberFormat } from './number-formats.ts';
 import { type SheetRow, sheetRows } from './sheet.ts';
 import { damagedWorkbook, visitPart } from './workbook-xml.ts';

@@ -1,8 +1,8 @@
 import sax from 'sax';
 import { type InputError, messageOf } from '../../support/errors.ts';
 import { count } from '../../support/words.ts';
-import { chunksOf, cutOff, type RawFile, refusal } from '../file.ts';
-import { MAX_NESTING, MAX_RECORD_BYTES, MAX_WHOLE_VALUES, mebibytes } from '../limits.ts';
+import { chunksOf, cutOff, type RawFile, refusal } from './file.ts';
+import { MAX_NESTING, MAX_RECORD_BYTES, MAX_WHOLE_VALUES, mebibytes } from './limits.ts';
 import { Element, localName, type XmlObject } from './xml-element.ts';
 
 /** An XML file, and the encoding that its bytes are in. */

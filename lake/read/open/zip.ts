@@ -3,9 +3,9 @@ import { crc32 } from 'node:zlib';
 import yauzl, { type Entry, type ZipFile } from 'yauzl';
 import { codeOf, isExplained } from '../../support/errors.ts';
 import { count } from '../../support/words.ts';
-import { cutOff, printable, type RawFile, refusal, type Scratch } from '../file.ts';
-import { MAX_ZIP_ENTRIES } from '../limits.ts';
 import type { Allowance } from './allowance.ts';
+import { cutOff, printable, type RawFile, refusal, type Scratch } from './file.ts';
+import { MAX_ZIP_ENTRIES } from './limits.ts';
 
 export interface Unzipped {
   readonly isWorkbook: boolean;

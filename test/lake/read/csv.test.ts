@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import type { FieldType } from '../../../lake/read/format.ts';
-import { MAX_RECORD_BYTES } from '../../../lake/read/limits.ts';
+import { MAX_RECORD_BYTES } from '../../../lake/read/open/limits.ts';
 import { BEDS, engine, read, readRecords, refusalOf, rowsOf, save, scratch } from './support.ts';
 
 const HEADER = 'country,date,year_week,beds,rate,postal_code';

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
 import { MAX_WHOLE_PAGE_BYTES, recogniseJson } from '../../../lake/read/json-recognise.ts';
 import { layoutOf } from '../../../lake/read/layout.ts';
-import { MAX_NESTING, MAX_RECORD_BYTES } from '../../../lake/read/limits.ts';
+import { MAX_NESTING, MAX_RECORD_BYTES } from '../../../lake/read/open/limits.ts';
 import { Engine } from '../../../lake/sql/engine.ts';
 import { InputError } from '../../../lake/support/errors.ts';
 import { EVENTS, engine, folder, read, readRecords, refusalOf, rowsOf, save, scratch } from './support.ts';
@@ -170,7 +170,7 @@ describe('a file that cannot be read', () => {
     ['text after the JSON', `${clean}\nsecret`, /not valid JSON, at or after line 2/],
     ['text after an array', `${json([a])}\nsecret`, /not valid JSON, at or after line 2/],
     ['HTML', '<!DOCTYPE html><p>Busy</p>', /HTML page/],
-    ['a workbook', 'PK\x03\x04\x14\0', /xlsx/],
+    ['the start of a zip', 'PK\x03\x04\x14\0', /is cut off/],
     ['other binary', Buffer.from(Array.from({ length: 256 }, (_, byte) => byte)), /binary/],
     ['an error in text', 'Error 400: Bad Request\n\nsecret', /error reply \(400\)/],
     ['an error document', json({ title: 'secret', status: 404, detail: 'secret' }), /error or notice \(status 404\)/],

@@ -59,7 +59,7 @@ describe('a file that has the fields of two tables', () => {
       [save('id,name\n6,first\n'), save(zip)],
       scratch,
     );
-    expect(results).toEqual([
+    expect(results).toMatchObject([
       { file: 0, format: 'b', rows: 1 },
       { file: 1, format: 'a', rows: 1 },
       { file: 1, format: 'b', rows: 2 },
@@ -69,15 +69,6 @@ describe('a file that has the fields of two tables', () => {
       ['7', 1],
       ['8', 1],
     ]);
-  });
-
-  it('fills both from two arrays of one page', async () => {
-    const formats = {
-      a: table('id* value', { recordsAt: 'readings' }),
-      b: table('id*', { recordsAt: 'stations' }, true),
-    };
-    const found = await outcome(formats, '{"readings":[{"id":1,"value":2}],"stations":[{"id":1}]}');
-    expect(found).toEqual({ filled: 'a b', warnings: '' });
   });
 });
 

@@ -1,7 +1,7 @@
 import { closeSync, mkdirSync, mkdtempSync, openSync, readSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { literal } from '../sql/quoting.ts';
-import { InputError } from '../support/errors.ts';
+import { literal } from '../../sql/quoting.ts';
+import { InputError } from '../../support/errors.ts';
 
 export interface RawFile {
   readonly path: string;
