@@ -16,6 +16,9 @@ export const OUTPUTS = {
 /** Sent for each run that succeeds, by `service` and `dataset`. Its absence raises the stale alarm. */
 export const SUCCESS_METRIC = { namespace: 'Lakesmith', name: 'RunSucceeded' } as const;
 
+/** Sent, by `service`, when a run succeeds but a dataset that uses it cannot be brought up to date. */
+export const DEPENDENT_FAILED_METRIC = { namespace: SUCCESS_METRIC.namespace, name: 'DependentFailed' } as const;
+
 const GLUE_TYPES: Readonly<Record<SimpleType, string>> = {
   string: 'string',
   boolean: 'boolean',

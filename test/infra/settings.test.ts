@@ -96,6 +96,15 @@ it('has neither a schedule nor a stale alarm for a dataset that turns its schedu
   expect(all('CloudWatch::Alarm').filter(({ AlarmName }) => AlarmName.endsWith('stale'))).toEqual([]);
 });
 
+it('alarms when a dataset that uses another cannot follow it, and gives it no schedule of its own', () => {
+  const others = `defineDataset({ name: 'copy', description: 'A copy', uses: ['tides'], gold: [{ ...table, name: 'copy', sql: 'from gold.tides' }] })`;
+  const { all } = synth({ configFile: configWith({ others }) });
+  expect(all('Scheduler::Schedule').map(({ Name }) => Name)).toEqual(['lakesmith-run-tides', 'lakesmith-vacuum']);
+  expect(all('CloudWatch::Alarm').filter(({ AlarmName }) => /dependent|copy/.test(AlarmName))).toMatchObject([
+    { MetricName: 'DependentFailed', Dimensions: [{ Name: 'service', Value: 'lakesmith' }], Statistic: 'Sum' },
+  ]);
+});
+
 it('warns when a dataset may be quiet for longer than CloudWatch can watch', () => {
   const { stack } = synth({ configFile: configWith({ dataset: 'staleAfterHours: 800' }) });
   Annotations.fromStack(stack).hasWarning('*', Match.stringLikeRegexp('tides has no stale alarm'));

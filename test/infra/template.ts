@@ -34,8 +34,8 @@ export function readable(value: any): any {
   return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, readable(inner)]));
 }
 
-/** A config outside the checkout, with one small dataset. `source` and `dataset` are extra properties, as code. */
-export function configWith({ imports = '', source = '', dataset = '' } = {}) {
+/** A config outside the checkout, with one small dataset. The options are code to add. */
+export function configWith({ imports = '', source = '', dataset = '', others = '' } = {}) {
   const file = join(newFolder(), 'lakesmith.config.ts');
   writeFileSync(
     file,
@@ -51,7 +51,7 @@ export function configWith({ imports = '', source = '', dataset = '' } = {}) {
          silver: [{ ...table, records: { description: 'Tides', fields: { id: 'string', level_m: 'double' } }, merge: { mode: 'upsert' } }],
          gold: [{ ...table, sql: 'select id, level_m from silver.tides' }],
          ${dataset}
-       })],
+       }), ${others}],
      });`,
   );
   return file;
