@@ -88,6 +88,14 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
   ).option('--json', 'print JSON');
 
   command(
+    'verify [dataset...]',
+    "Check each file's hash and that the tables are up to date; with --stack, that Athena agrees. Changes nothing",
+    () => import('./commands/verify.ts'),
+    'verify',
+    'verify weather --stack Lakesmith',
+  );
+
+  command(
     'dashboard',
     'Write index.html and a page for each dataset',
     () => import('./commands/dashboard.ts'),

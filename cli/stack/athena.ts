@@ -21,6 +21,11 @@ export interface AthenaTarget {
   readonly workgroup: string;
 }
 
+/** Athena took the query, and then failed it. */
+class AthenaError extends LakesmithError {
+  override name = 'AthenaError';
+}
+
 /** Runs a query to its end, and then fetches its rows a page at a time, as they are read. */
 export async function queryAthena(target: AthenaTarget, sql: string, abortSignal: AbortSignal): Promise<QueryResult> {
   const client = new AthenaClient({ maxAttempts: 8 });
@@ -35,7 +40,7 @@ export async function queryAthena(target: AthenaTarget, sql: string, abortSignal
   );
   const { Status, StatementType } = await untilEnded(client, QueryExecutionId, abortSignal);
   if (Status?.State !== 'SUCCEEDED') {
-    throw new LakesmithError(`Athena did not finish the query: ${Status?.StateChangeReason ?? Status?.State}`);
+    throw new AthenaError(`Athena did not finish the query: ${Status?.StateChangeReason ?? Status?.State}`);
   }
 
   const pageAt = (NextToken?: string): Promise<GetQueryResultsOutput> =>

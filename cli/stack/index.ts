@@ -11,6 +11,7 @@ import type { ExecutionInput } from './execution.ts';
 export interface DeployedStack {
   /** `s3://bucket` */
   readonly lakeLocation: string;
+  readonly hasCatalog: boolean;
   /** Starts an execution and follows it. If it fails, so does this, with its cause. */
   execute(input: ExecutionInput, reporter: Reporter): Promise<Run>;
   /** Runs SQL in Athena. */
@@ -34,6 +35,7 @@ export async function connectStack(stackName: string, signal: AbortSignal): Prom
 
   return {
     lakeLocation,
+    hasCatalog: Boolean(workgroup),
     async execute(input, reporter): Promise<Run> {
       const { execute } = await import('./execution.ts');
       return explained(() => execute(stateMachine, input, reporter, signal));

@@ -2,37 +2,15 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { athenaSql } from '../../cli/stack/athena-sql.ts';
 import { explainAwsError } from '../../cli/stack/errors.ts';
 import { connectStack } from '../../cli/stack/index.ts';
-import { type Reply, type StandIn, startStandIn } from '../support/stand-in.ts';
+import { type Actions, startAws } from '../support/aws-stand-in.ts';
+import type { Reply, StandIn } from '../support/stand-in.ts';
 
-const OUTPUTS = {
-  LakeName: 'team',
-  LakeLocation: 's3://lake',
-  StateMachineArn: 'arn:machine',
-  OperatorWorkgroup: 'team-operators',
-};
+afterEach(() => vi.unstubAllEnvs());
 
 let aws: StandIn | undefined;
-afterEach(async () => {
-  vi.unstubAllEnvs();
-  await aws?.close();
-  aws = undefined;
-});
 
-/** Answers DescribeStacks, and each other action as told. These are the paths that no emulator takes. */
-async function connect(
-  actions: Record<string, (request: any) => unknown>,
-  signal = new AbortController().signal,
-  stack?: Reply,
-) {
-  const members = Object.entries(OUTPUTS).map(
-    ([key, value]) => `<member><OutputKey>${key}</OutputKey><OutputValue>${value}</OutputValue></member>`,
-  );
-  const described = `<DescribeStacksResponse><DescribeStacksResult><Stacks><member><Outputs>${members.join('')}</Outputs></member></Stacks></DescribeStacksResult></DescribeStacksResponse>`;
-  aws = await startStandIn(({ headers, body }) => {
-    const action = String(headers['x-amz-target']).split('.')[1];
-    return action ? { body: actions[action]!(JSON.parse(body)) } : (stack ?? { body: described });
-  });
-  vi.stubEnv('AWS_ENDPOINT_URL', aws.url);
+async function connect(actions: Actions, signal = new AbortController().signal, stack?: Reply) {
+  aws = await startAws(actions, { stack });
   return connectStack('Team', signal);
 }
 
