@@ -1,7 +1,7 @@
 import type { Workspace } from '../store/workspace.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { DamagedFileError } from '../support/errors.ts';
-import type { Action } from './actions.ts';
+import type { Action, MetaData } from './actions.ts';
 import { afterCommit, UNWRITTEN, vouchesForRows } from './authorship.ts';
 import { type CheckpointHint, readCheckpoint } from './checkpoint.ts';
 import type { Commits } from './commits.ts';
@@ -29,10 +29,12 @@ export async function fromCheckpoint(
     const { version } = hint;
     const table = applyCommits(undefined, [await readCheckpoint(workspace, commits.prefix, hint)]);
     const recent = await sinceOurLast(commits, version);
-    const authorship = recent.reduce(
-      (before, commit, index) => afterCommit(before, version - recent.length + 1 + index, commit),
-      recent.some(vouchesForRows) ? UNWRITTEN : fromSeal(table),
-    );
+    let authorship = recent.some(vouchesForRows) ? UNWRITTEN : fromSeal(table);
+    let metaData: MetaData | undefined;
+    for (const [index, commit] of recent.entries()) {
+      authorship = afterCommit(authorship, version - recent.length + 1 + index, commit, metaData);
+      metaData = commit.find((action) => action.metaData)?.metaData ?? metaData;
+    }
     return { ...table, ...authorship, version, checkpoint: version };
   } catch (error) {
     if (!(error instanceof DamagedFileError)) throw error;

@@ -5,7 +5,7 @@ import os
 import sys
 
 import pyarrow
-from deltalake import DeltaTable, write_deltalake
+from deltalake import DeltaTable, Field, write_deltalake
 
 
 def columns(table):
@@ -53,6 +53,7 @@ STEPS = {
     "overwrite": lambda table: write_deltalake(
         table, pyarrow.table({"year": pyarrow.array([1], "int32"), "other": ["x"]}), mode="overwrite", schema_mode="overwrite"
     ),
+    "add column": lambda table: table.alter.add_columns(Field("note", "string")),
     "restore": lambda table: table.restore(1),
 }
 

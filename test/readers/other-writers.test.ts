@@ -11,8 +11,20 @@ import { RUNS } from '../../lake/ops-tables.ts';
 import { tableRoot } from '../../lake/sql/schema.ts';
 import { FolderStore } from '../../lake/store/folder.ts';
 import { installDeltaRs } from '../../scripts/emulators/install.ts';
-import { temporaryFolder } from '../support/lake.ts';
-import { FIRST, modelOf, SECOND, sales, salesLake, THIRD } from '../support/sales.ts';
+import { throughHandlers } from '../support/handlers.ts';
+import { temporaryFile, temporaryFolder, testLake } from '../support/lake.ts';
+import {
+  FIRST,
+  modelOf,
+  type Sale,
+  SECOND,
+  sale,
+  sales,
+  salesLake,
+  salesTable,
+  THIRD,
+  takings,
+} from '../support/sales.ts';
 
 const cursors: unknown[] = [];
 const dataset = sales({
@@ -53,6 +65,13 @@ afterAll(() => {
   rmSync(original, { recursive: true });
 });
 
+async function deltaRs(folder: string, roots: string[], steps: string[]) {
+  for (const root of roots) {
+    python.stdin.write(`${JSON.stringify({ path: join(folder, root), steps })}\n`);
+    expect((await replies.next()).value, complaints).toBe('done');
+  }
+}
+
 /** A copy of a lake with a cursor and two loads, and a way to set delta-rs on its tables. */
 async function loadedLake() {
   prepared ??= prepare();
@@ -63,14 +82,11 @@ async function loadedLake() {
     ...lake,
     stale: () => lake.use((open) => staleGold(open, dataset)),
     problem: async () => (await lake.use((open) => statusOf(open, [dataset])))[0]!.problem,
-    async deltaRs(roots: string[], steps: string[]) {
-      for (const root of roots) {
-        python.stdin.write(`${JSON.stringify({ path: join(lake.folder, root), steps })}\n`);
-        expect((await replies.next()).value, complaints).toBe('done');
-      }
-    },
+    deltaRs: (roots: string[], steps: string[]) => deltaRs(lake.folder, roots, steps),
   };
 }
+
+const execute = ({ folder }: { folder: string }) => throughHandlers({ datasets: [dataset] }, folder, dataset.name);
 
 describe('maintenance by delta-rs that changes no row', () => {
   it.each([
@@ -112,6 +128,18 @@ describe('maintenance by delta-rs that changes no row', () => {
     expect(await lake.stale()).toEqual([]);
   });
 
+  it('has the hidden columns that it dropped worked out again, once', async () => {
+    const { key: _, ...keyless } = salesTable;
+    const log = sales({ silver: [{ ...keyless, merge: { mode: 'append' } }], gold: [takings] });
+    const lake = testLake(log);
+    const load = (...records: Sale[]) => lake.import(temporaryFile('synthetic.json', records));
+    await load(sale('a', 1), sale('a', 1));
+    await deltaRs(lake.folder, ['silver/sales/'], ['z-order']);
+    expect((await load(sale('b', 10))).warnings).toEqual([expect.stringContaining('made again from bronze')]);
+    expect((await load(sale('c', 100))).warnings).toEqual([]);
+    expect(await lake.rows('select total from takings')).toEqual([{ total: 112 }]);
+  });
+
   it('leaves the history that it has not cleaned up, and says where that starts', async () => {
     const lake = await loadedLake();
     await lake.deltaRs(EVERY_TABLE, ['clean log']);
@@ -123,8 +151,11 @@ describe('maintenance by delta-rs that changes no row', () => {
     await lake.holds(FIRST, SECOND);
   });
 
-  it('costs a lake of an earlier release, whose state is only in its commits, no more than a replay', async () => {
+  const RUNNERS = { 'on a laptop': (lake: { run(): Promise<unknown> }) => lake.run(), 'on the stack': execute };
+
+  it.each(Object.entries(RUNNERS))('costs a lake of an earlier release no more than a replay, %s', async (_, run) => {
     const lake = await loadedLake();
+    // Its state is in its commits alone.
     for (const key of (await lake.keys('')).filter((each) => /_delta_log.*json$/.test(each))) {
       const path = join(lake.folder, key);
       writeFileSync(path, readFileSync(path, 'utf8').replace('lakesmith.seal', 'unread'));
@@ -132,8 +163,9 @@ describe('maintenance by delta-rs that changes no row', () => {
     await lake.deltaRs(EVERY_TABLE, ['clean log']);
     await lake.vacuum();
     await lake.holds(FIRST, SECOND);
-    await lake.run();
-    expect(cursors.at(-1)).toEqual({ page: 7 });
+    cursors.length = 0;
+    await run(lake);
+    expect(cursors).toEqual([{ page: 7 }]);
     await lake.holds(FIRST, SECOND);
   });
 });
@@ -148,16 +180,19 @@ const CHANGES = [
 ].map((steps) => [steps]);
 
 describe('a change of rows by delta-rs', () => {
-  it.each([...CHANGES, [['update', 'clean log']]])('is healed in gold by a run with nothing new: %j', async (steps) => {
-    const lake = await loadedLake();
-    await lake.deltaRs(['gold/takings/', 'gold/open_shops/'], steps);
-    expect(await lake.stale()).toEqual(['gold.takings', 'gold.open_shops']);
-    await lake.run();
-    await lake.holds(FIRST, SECOND);
-    const versions = await lake.versions();
-    await lake.run();
-    expect(await lake.versions()).toEqual(versions);
-  });
+  it.each([...CHANGES, [['update', 'clean log']], [['add column', 'checkpoint']]])(
+    'is healed in gold by a run with nothing new: %j',
+    async (steps) => {
+      const lake = await loadedLake();
+      await lake.deltaRs(['gold/takings/', 'gold/open_shops/'], steps);
+      expect(await lake.stale()).toEqual(['gold.takings', 'gold.open_shops']);
+      await lake.run();
+      await lake.holds(FIRST, SECOND);
+      const versions = await lake.versions();
+      await lake.run();
+      expect(await lake.versions()).toEqual(versions);
+    },
+  );
 
   it.each(CHANGES)('stops loads into silver until the rebuild that they name: %j', async (steps) => {
     const table = ['delete', 'merge', 'restore'].includes(steps[0]!) ? 'shops' : 'sales';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Config, type DatasetDefinition, defineConfig, defineDataset, type GoldModel } from 'lakesmith';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import demo from '../../../cli/commands/demo.ts';
 import importCommand from '../../../cli/commands/import.ts';
 import rebuild from '../../../cli/commands/rebuild.ts';
@@ -11,11 +11,11 @@ import vacuum from '../../../cli/commands/vacuum.ts';
 import { Terminal } from '../../../cli/output/terminal.ts';
 import { Session } from '../../../cli/session/session.ts';
 import example from '../../../examples/joined.config.ts';
-import { createHandlers } from '../../../functions/handlers/index.ts';
 import { statusOf } from '../../../functions/ledger/status.ts';
 import { refreshDataset } from '../../../functions/pipeline.ts';
 import { FolderStore } from '../../../lake/store/folder.ts';
 import { committing, failingAt } from '../../support/faulty-store.ts';
+import { throughHandlers } from '../../support/handlers.ts';
 import { temporaryFile, temporaryFolder, testLake } from '../../support/lake.ts';
 import { FIRST, SECOND, sale, sales, salesLake, salesTable } from '../../support/sales.ts';
 
@@ -60,8 +60,6 @@ function project(config: Config) {
       ),
   };
 }
-
-afterEach(() => vi.unstubAllEnvs());
 
 describe('a dataset that uses others', () => {
   it('is refused with the config when what it uses cannot be', () => {
@@ -140,16 +138,7 @@ describe('a dataset that uses others', () => {
 
   it('is brought up to date by the gold handler, whose own run goes on if that fails', async () => {
     const lake = project(CHAIN);
-    vi.stubEnv('LAKESMITH_LAKE', lake.folder);
-    const handlers = createHandlers(CHAIN);
-    const context = { awsRequestId: 'request', memoryLimitInMB: '2048', getRemainingTimeInMillis: () => 900_000 };
-    async function execute(dataset: string) {
-      const execution = { id: crypto.randomUUID(), startedAt: new Date().toISOString(), input: { dataset } };
-      let state: any = { planned: false };
-      for (const stage of ['bronze', 'silver', 'gold', 'record', 'dashboard'] as const)
-        state = await handlers[stage]({ run: state, execution }, context);
-      return state;
-    }
+    const execute = (dataset: string) => throughHandlers(CHAIN, lake.folder, dataset);
     await lake.import(temporaryFile('synthetic.json', [sale('a', 10)]));
     expect((await execute('sales')).warnings).toEqual([]);
     expect(await lake.figures()).toEqual([10, 20]);
