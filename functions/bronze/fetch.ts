@@ -62,11 +62,12 @@ export async function fetchSlice(lake: Lake, dataset: Dataset, run: Run, cursor:
   }
 
   refusePartialSnapshots(dataset);
+  const keylessTable = dataset.silver.find(({ merge }) => merge.mode === 'append')?.name;
   const client = createClient({ ...source, url }, { signal: lake.signal });
   const fetched = await onSourceTime(client, began, (timed) =>
     batchOf((basics, files) => {
       const keep: FetchContext['keep'] = async (...kept) => void files.push(await landResponse(lake, name, ...kept));
-      return source.fetch(Object.assign(timed, basics, { keep }));
+      return source.fetch(Object.assign(timed, basics, { keep, keylessTable }));
     }),
   );
   const { warning } = client.clock;

@@ -4,7 +4,7 @@ import { filled, parentsOf, type Tags } from './each.ts';
 import { type Page, PageReader } from './page.ts';
 import { hasMoreIn, totalIn } from './page-body.ts';
 import { type PageParameters, type PagingOptions, requestsOf } from './paging-options.ts';
-import { greatest, type Mark, marksIn, type SinceCursor, valueToSend } from './since.ts';
+import { greatest, isAfter, type Mark, marksIn, type SinceCursor, valueToSend } from './since.ts';
 import { Trail } from './trail.ts';
 
 /** The page just read, and the counts so far. */
@@ -27,9 +27,14 @@ export interface Paging {
   next(position: Position, context: FetchContext): Request | undefined;
 }
 
+export interface CrawlContext extends FetchContext {
+  /** A table that has no key, and so cannot tell a record that comes again from a new one. */
+  readonly keylessTable?: string;
+}
+
 /** Keeps every page for every parent as one batch. Half of them would pass for a snapshot, so it ends whole or throws. */
 export async function crawl(
-  context: FetchContext,
+  context: CrawlContext,
   options: PagingOptions,
   paging: Paging,
 ): Promise<FetchResult<SinceCursor> | undefined> {
@@ -53,6 +58,12 @@ export async function crawl(
     }
     if (since && first?.rows.length && marks.length === 0) {
       throw new SourceError(`No record of ${first.response.url} has "${since.field}". Correct since.field.`);
+    }
+    if (context.keylessTable && before !== undefined && marks.slice(1).some((mark) => !isAfter(mark, before))) {
+      context.warn(
+        `The source sent records whose "${since?.field}" had been reached before, so ${context.keylessTable} may now ` +
+          `hold them twice. Give it a key and merge: { mode: 'upsert' }, and run "lakesmith rebuild".`,
+      );
     }
     const mark = first && greatest(marks, first.response.requestedAt);
     if (mark !== undefined && mark !== before) step[name] = mark;

@@ -89,8 +89,12 @@ export function greatest(marks: readonly Mark[], began: Date): Mark | undefined 
   const areTimes = marks.some((mark) => !isNumeric(mark) || (timeOf(mark) > YEAR_2000 && isPast(mark)));
   let best: Mark | undefined;
   for (const mark of areTimes ? marks.filter(isPast) : marks)
-    if (best === undefined || rank(mark) > rank(best)) best = mark;
+    if (best === undefined || isAfter(mark, best)) best = mark;
   return best;
+}
+
+export function isAfter(mark: Mark, other: Mark): boolean {
+  return rank(mark) > rank(other);
 }
 
 function isMark(value: unknown): value is Mark {

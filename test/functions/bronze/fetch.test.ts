@@ -8,11 +8,9 @@ import { startStandIn } from '../../support/stand-in.ts';
 
 const HOUR = 3_600_000;
 
-function slice(source: object, silver?: object) {
+function slice(source: object, silver?: object, cursor?: unknown) {
   const dataset = docks({ source, silver });
-  return testLake(dataset).use((lake) =>
-    fetchSlice(lake, dataset, newRun('bikes', 'fetch', localExecution()), undefined),
-  );
+  return testLake(dataset).use((lake) => fetchSlice(lake, dataset, newRun('bikes', 'fetch', localExecution()), cursor));
 }
 
 it.each([
@@ -55,6 +53,30 @@ it('refuses to fill a snapshot table with only what is new', async () => {
   const { url } = await serve(() => ({ body: [] }));
   await expect(slice({ url, fetch }, { merge: { mode: 'snapshot' } })).rejects.toThrow('Leave "since" out');
   await expect(slice({ url, fetch }, { merge: { mode: 'upsert' } })).resolves.toBeDefined();
+});
+
+it("loads each parent's rows under its tags, though their bytes are equal, and then asks each for what is new", async () => {
+  const server = await serve(({ url }) => ({ body: url.searchParams.has('after') ? [] : [{ id: 'a', bikes: 3 }] }));
+  const since = { parameter: 'after', field: 'bikes' };
+  const fetch = pagedByNextLink({ path: 'areas/{area}', each: ['north', 'south/east'], since });
+  const lake = testLake(docks({ source: { url: server.url, fetch }, silver: { key: ['area', 'id'] } }));
+  await lake.run();
+  await lake.run();
+  expect(await lake.rows('from gold.areas order by area')).toEqual([
+    { area: 'north', bikes: 3 },
+    { area: 'south/east', bikes: 3 },
+  ]);
+  expect(server.requests.map(({ url }) => url.search)).toEqual(['', '', '?after=3', '?after=3']);
+});
+
+it('warns when a table with no key is sent a record again', async () => {
+  const fetch = pagedByNextLink({ path: '', since: { parameter: 'since', field: 'bikes' } });
+  const source = { url: (await serve(() => ({ body: [{ bikes: 3 }] }))).url, fetch };
+  const log = { key: undefined, merge: { mode: 'append' } };
+  const first = await slice(source, log);
+  expect(first.warnings).toEqual([]);
+  expect((await slice(source, log, first.cursor)).warnings).toEqual([expect.stringContaining('docks may now hold')]);
+  expect((await slice(source, {}, first.cursor)).warnings).toEqual([]);
 });
 
 it('never shows a client secret that was written in the config', () => {
