@@ -1,5 +1,5 @@
 import type { Columns, SilverTable } from 'lakesmith';
-import { COUNTRY, COUNTRY_RULES, plausibleDates, plausibleFigures, REPLACED } from './common.ts';
+import { CODE, COUNTRY, COUNTRY_RULES, plausibleDates, plausibleFigures, REPLACED, TEXT } from './common.ts';
 
 export const CASE_COLUMNS = {
   country: COUNTRY,
@@ -27,14 +27,14 @@ export const cases: SilverTable = {
     description: 'ECDC daily cases and deaths',
     fields: {
       country: 'string',
-      country_code: 'string',
+      country_code: CODE,
       continent: { type: 'string', optional: true },
       population: { type: 'long', optional: true },
       indicator: 'string',
       date: 'date',
       daily_count: 'long',
       rate_14_day: { type: 'double', optional: true },
-      source: { type: 'string', optional: true },
+      source: { ...TEXT, optional: true },
     },
     refuse: {
       weekly_count:
@@ -50,9 +50,8 @@ export const cases: SilverTable = {
   sql: `
     with cleaned as (
       select * replace (
-        if(country ilike 'Namibia', country_code, unless_na(country_code)) as country_code,
-        lower(tidy_spaces(indicator)) as indicator,
-        unless_na(source) as source
+        code_of(country, country_code) as country_code,
+        lower(tidy_spaces(indicator)) as indicator
       )
       from records
     )

@@ -6,9 +6,16 @@ export const ISO_YEAR_WEEK: Column = ['string', 'The ISO week, Monday to Sunday,
 /** ECDC revises history and drops countries, so a file that is smaller than the last may well be right. */
 export const REPLACED: Snapshot = { mode: 'snapshot', onShrink: 'warn' };
 
+const MISSING = ['N/A', '#N/A', 'NULL'];
+
+/** ECDC writes NA for a text that is missing. */
+export const TEXT = { type: 'string', missing: ['NA', ...MISSING] } as const;
+
+/** Here NA can also be Namibia, which the macro `code_of` tells from the country. */
+export const CODE = { type: 'string', missing: MISSING } as const;
+
 export const MACROS = `
-  -- The reader leaves NA in text alone, since it can be Namibia.
-  create or replace macro unless_na(text) as nullif(text, 'NA');
+  create or replace macro code_of(country, code) as if(country ilike 'Namibia', code, nullif(code, 'NA'));
 
   -- A no-break space, or several spaces, where one was meant.
   create or replace macro tidy_spaces(text) as trim(regexp_replace(text, '[\\s\\pZ]+', ' ', 'g'));

@@ -7,6 +7,7 @@ import {
   plausibleDates,
   plausibleFigures,
   REPLACED,
+  TEXT,
 } from './common.ts';
 
 export const HOSPITAL_COLUMNS = {
@@ -43,10 +44,10 @@ export const hospital: SilverTable = {
       country: 'string',
       indicator: 'string',
       date: { type: 'date', isoWeek: 'year_week' },
-      year_week: 'string',
+      year_week: TEXT,
       value: 'double',
-      source: { type: 'string', optional: true },
-      url: { type: 'string', optional: true },
+      source: { ...TEXT, optional: true },
+      url: { ...TEXT, optional: true },
     },
   },
 
@@ -59,7 +60,7 @@ export const hospital: SilverTable = {
       select
         *,
         indicator ilike 'weekly%' as is_weekly,
-        if(is_weekly and unless_na(year_week) is not null, sunday_of(year_week), date) as last_day
+        if(is_weekly and year_week is not null, sunday_of(year_week), date) as last_day
       from spaced
     )
     select
@@ -70,8 +71,8 @@ export const hospital: SilverTable = {
       if(is_weekly, null, date) as date,
       iso_week_of(last_day) as iso_year_week,
       value,
-      unless_na(source) as source,
-      unless_na(url) as url,
+      source,
+      url,
       year_week,
       last_day,
       iso_week_of(date) = iso_week_of(sunday_of(year_week)) as date_is_in_week

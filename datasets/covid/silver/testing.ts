@@ -1,5 +1,6 @@
 import type { Columns, SilverTable } from 'lakesmith';
 import {
+  CODE,
   COUNTRY,
   COUNTRY_RULES,
   ISO_YEAR_WEEK,
@@ -7,6 +8,7 @@ import {
   plausibleDates,
   plausibleFigures,
   REPLACED,
+  TEXT,
 } from './common.ts';
 
 export const TESTING_COLUMNS = {
@@ -34,7 +36,7 @@ export const testing: SilverTable = {
     description: 'ECDC weekly testing',
     fields: {
       country: 'string',
-      country_code: { type: 'string', optional: true },
+      country_code: { ...CODE, optional: true },
       year_week: 'string',
       level: { type: 'string', optional: true },
       new_cases: 'long',
@@ -42,16 +44,14 @@ export const testing: SilverTable = {
       population: { type: 'long', optional: true },
       testing_rate: { type: 'double', optional: true },
       positivity_rate: { type: 'double', optional: true },
-      source: { type: 'string', from: 'testing_data_source', optional: true },
+      source: { ...TEXT, from: 'testing_data_source', optional: true },
     },
+    ignore: ['region', 'region_name'],
   },
 
   sql: `
     select
-      * replace (
-        if(country ilike 'Namibia', country_code, unless_na(country_code)) as country_code,
-        unless_na(source) as source
-      ),
+      * replace (code_of(country, country_code) as country_code),
       sunday_of(year_week) as last_day,
       iso_week_of(last_day) as iso_year_week
     from records`,

@@ -65,6 +65,14 @@ describe('cases', () => {
   });
 });
 
+it("refuses ECDC's worldwide file by its layout, and names the files that are read", async () => {
+  const file = temporaryFile(
+    'synthetic.csv',
+    'dateRep;day;month;year;cases;deaths;countriesAndTerritories;geoId\n22.06.2020;22;6;2020;1;1;Erewhon;EW\n',
+  );
+  await expect(covidLake().import(file)).rejects.toThrow(/synthetic.csv.*worldwide.*dateRep.*cases_deaths.csv/);
+});
+
 describe('hospitals', () => {
   it('averages over seven calendar days, whatever days are missing', async () => {
     const lake = covidLake();
