@@ -13,7 +13,7 @@ export function writeDeclarations(root: string): void {
   const entries = Object.values(manifest.exports).filter((entry) => typeof entry !== 'string');
   const reached = new Set(entries.map((entry) => join(root, entry.types)));
   for (const file of reached) {
-    for (const [, path] of readFileSync(file, 'utf8').matchAll(/['"](\.\.?\/[^'"]+)\.ts['"]/g)) {
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from |import\(?\s?)['"](\.\.?\/[^'"]+)\.ts['"]/g)) {
       reached.add(join(dirname(file), `${path}.d.ts`));
     }
   }
