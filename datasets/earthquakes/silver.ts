@@ -45,7 +45,7 @@ export const silverEvents: SilverTable = {
       ids: { type: 'string', from: 'properties.ids', optional: true },
       // The unit is declared because the catalogue has events in January 1970.
       time: { type: 'timestamp', from: 'properties.time', unit: 'ms' },
-      updated: { type: 'timestamp', from: 'properties.updated' },
+      updated: { type: 'timestamp', from: 'properties.updated', unit: 'ms' },
       longitude: { type: 'double', from: 'geometry.coordinates[0]', optional: true },
       latitude: { type: 'double', from: 'geometry.coordinates[1]', optional: true },
       depth_km: { type: 'double', from: ['geometry.coordinates[2]', 'properties.depth'], optional: true },
@@ -76,8 +76,11 @@ export const silverEvents: SilverTable = {
           if(ids is null and not (starts_with(id, net) or ends_with(id, code)), net || code, null),
           if(id ~ '[0-9.]+', null, id),
           if(inner_id ~ '[0-9.]+', null, inner_id),
-          net || code
+          net || code,
+          id
         ) as event_id,
+        -- USGS revised nothing in the first weeks of 1970, so such a record counts in seconds.
+        epoch_ms(updated) between 1e9 and 4e9 as is_in_seconds,
         -- USGS gives some deleted events the position 0, 0, which stands for none.
         lower(status) = 'deleted' and longitude = 0 and latitude = 0 as is_nowhere
       from records
@@ -87,15 +90,14 @@ export const silverEvents: SilverTable = {
         provenance,
         event_id as id,
         nullif(trim(replace(ids, ',' || event_id || ',', ','), ','), '') as aliases,
-        time,
-        updated,
-        year(make_timestamp(epoch_us(time))) as year,
+        if(is_in_seconds and abs(epoch_ms(time)) < 1e10, make_timestamptz(epoch_us(time) * 1000), time) as time,
+        if(is_in_seconds, make_timestamptz(epoch_us(updated) * 1000), updated) as updated,
         if(is_nowhere, null, longitude) as longitude,
         if(is_nowhere, null, latitude) as latitude,
         depth_km, title, place_description, sig, mag, mag_type, event_type, status
       from typed
     )
-    select * from located('events')`,
+    select *, year(make_timestamp(epoch_us(time))) as year from located('events')`,
 
   rules: {
     deletion_has_id: {
@@ -108,6 +110,11 @@ export const silverEvents: SilverTable = {
       description: 'A live event has an id',
       check: `id is not null or status is not distinct from 'deleted'`,
       severity: 'quarantine',
+    },
+    usgs_id: {
+      description: 'An id is not a bare number. A row number would make different events of two files one',
+      check: `id >= ':' or not id ~ '[0-9.]+'`,
+      severity: 'warn',
     },
     has_time: {
       description: 'A live event has a time',

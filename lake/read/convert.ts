@@ -22,13 +22,7 @@ export async function convert(
 ): Promise<void> {
   const { fields } = layout;
   const isCsv = delimiter !== undefined;
-  const present = fields.map((field) => {
-    const { column, type } = field;
-    const missing = missingIn(field, layout, isCsv);
-    if (type !== 'string' && type !== 'json')
-      return `if(lower(${column}) in (${literals(['', ...missing])}), null, ${column}) as ${column}`;
-    return missing.length > 0 ? `if(${column} in (${literals(missing)}), null, ${column}) as ${column}` : column;
-  });
+  const present = fields.map((field) => `${unlessMissing(field, missingIn(field, layout, isCsv))} as ${field.column}`);
   const texts = `(select ${present.join(', ')}, _file, _captured_at, _problem from ${TEXTS})`;
 
   // Interpreting is slow, so it is kept for the columns that need it.
@@ -87,6 +81,18 @@ export async function convert(
       irregular.filter(({ type }) => type !== 'string'),
     );
   await engine.run(`drop table ${TEXTS}`);
+}
+
+function unlessMissing({ column, type }: LayoutField, missing: readonly string[]): string {
+  if (type === 'string' || type === 'json') {
+    return missing.length > 0 ? `if(${column} in (${literals(missing)}), null, ${column})` : column;
+  }
+  // Most values are too long to be a mark, which is much quicker to see.
+  const longest = Math.max(0, ...missing.map((mark) => Buffer.byteLength(mark)));
+  return `case
+    when strlen(${column}) > ${longest} then ${column}
+    when lower(${column}) not in (${literals(['', ...missing])}) then ${column}
+  end`;
 }
 
 /** A column in which next to nothing can be read is declared wrongly, or is not the one that its header says. */

@@ -7,8 +7,7 @@ import type { Marks } from './csv-marks.ts';
 import { nameKey } from './layout.ts';
 import { cutOff, refusal } from './open/file.ts';
 import { MAX_COLUMNS, MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
-
-export const TOTALS = /^\s*(grand )?totals?:?\s*$/i;
+import { TOTALS } from './reshape/from-rows.ts';
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: old programs pad with NUL and end a file with Ctrl-Z
 const BLANK = /^[\s\0-\x1f]*$/;

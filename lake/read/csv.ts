@@ -5,11 +5,12 @@ import { convert, TEXTS } from './convert.ts';
 import { fieldText } from './csv-columns.ts';
 import type { CsvFit } from './csv-header.ts';
 import { type Marks, marksInText } from './csv-marks.ts';
-import { TOTALS, tidyRows } from './csv-tidy.ts';
+import { tidyRows } from './csv-tidy.ts';
 import { nameKey } from './layout.ts';
 import { chunksOf, pathsSql, type Scratch } from './open/file.ts';
 import { MAX_RECORD_BYTES } from './open/limits.ts';
 import { GIVE_UP, tryQuickly } from './plain.ts';
+import { TOTALS } from './reshape/from-rows.ts';
 
 /** Adds a CSV file's rows to its layout's table. DuckDB reads a regular file itself; any other is tidied first. */
 export async function readCsv(engine: Engine, fit: CsvFit, scratch: Scratch): Promise<void> {

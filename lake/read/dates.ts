@@ -145,7 +145,11 @@ function orderOf(evidence: Evidence, file: TextFile, names: string): Order {
   const remedy = `Write the dates as YYYY-MM-DD, or give the field a format, such as '%d/%m/%Y'`;
   if (evidence.serials > evidence.total / 2) {
     const cause = `has a spreadsheet's serial numbers under ${names}, which count from 1900 or from 1904`;
-    throw refusal(file, cause, 'Format the column as dates, and save it again');
+    throw refusal(
+      file,
+      cause,
+      'Format the column as dates, and save it again. If they count from 1970 instead, declare their unit',
+    );
   }
   const [order, ...others] = ORDERS.filter((one) => evidence[one] === 0);
   if (!order)

@@ -65,7 +65,7 @@ export async function checkEpochs(
     const cause = `has numbers under ${listOf(alike.map(({ from }) => from[0]))} that look like ${worst.looksLike}`;
     if (!worst.isBelieved) throw refusal(file, cause, remedy(alike, worst));
     file.warnings?.push(
-      `${file.name} ${cause}, but they were read as times within weeks of 1 January 1970. If that is wrong, write them in ISO 8601.`,
+      `${file.name} ${cause}, though their unit is ${worst.field.unit ?? 'ms'}. Check the times that were loaded, and if they are in 1970 by mistake, write them in ISO 8601.`,
     );
   }
 }

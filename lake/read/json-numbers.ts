@@ -4,7 +4,10 @@
  * comes through as text.
  */
 export function mayBeRespelled(text: string): string {
-  return String.raw`(${text} = 'NaN' or (${text} < ':' and regexp_full_match(${text}, '(?i)-?\d+(\.\d+(e[+-]?\d+)?|e[+-]?\d+)')))`;
+  return String.raw`case
+    when ${text} >= ':' then ${text} = 'NaN'
+    when contains(${text}, '.') or contains(${text}, 'e') then ${text} ~ '(?i)-?\d+(\.\d+(e[+-]?\d+)?|e[+-]?\d+)'
+  end`;
 }
 
 /** SQL for a JSON text with quotes around each number that has a point or an exponent. Valid JSON holds no \x01. */

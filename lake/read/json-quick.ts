@@ -4,11 +4,12 @@ import { isDecimal } from '../sql/schema.ts';
 import { mayBeRespelled } from './json-numbers.ts';
 import type { JsonShape } from './json-recognise.ts';
 import { Structure } from './json-structure.ts';
-import { jsonPath, type Layout, type LayoutField, missingIn } from './layout.ts';
+import { jsonPath, type Layout, type LayoutField, missingIn, sqlType } from './layout.ts';
 import { pathsSql, type TextFile } from './open/file.ts';
 import { MAX_RECORD_BYTES } from './open/limits.ts';
 import { GIVE_UP, isPlain, plainValue, trimmed, tryQuickly } from './plain.ts';
 import { lostDigits } from './spreadsheet-damage.ts';
+import { isTime } from './times.ts';
 
 /** A record whose fields come to more is left to the reader that checks the limits on size and nesting. */
 const MAX_UNCHECKED_BYTES = 8192;
@@ -46,10 +47,16 @@ function insertSql(
     // A blank text gives way to the next path.
     const blank = field.type === 'string' && field.paths.length > 1 && (withQuotes(field) ? `'""'` : "''");
     const taken = `coalesce(${takers[i]?.map((take) => (blank ? `nullif(${take('record')}, ${blank})` : take('record')))})`;
-    if (field.type !== 'string' && !withQuotes(field)) return `${taken} as ${field.column}`;
-    const text = withQuotes(field) ? `${taken} ->> '$'` : taken;
-    const isDamaged = withQuotes(field) ? lostDigits(`(${text})`, false) : 'false';
-    return `case when ${mayBeRespelled(`${taken}::VARCHAR`)} or ${isDamaged} then ${GIVE_UP} else ${text} end as ${field.column}`;
+    if (!withQuotes(field)) return `${taken} as ${field.column}`;
+    const text = `(${taken} ->> '$')`;
+    const isUnsafe = `${mayBeRespelled(`${taken}::VARCHAR`)} or ${lostDigits(text, false)}`;
+    return `if(${isUnsafe}, ${GIVE_UP}, ${text}) as ${field.column}`;
+  });
+  const values = fields.map((field) => {
+    const typed = value(field.column, field, missingIn(field, layout));
+    return field.type === 'string' && !withQuotes(field)
+      ? `if(${mayBeRespelled(field.column)}, ${GIVE_UP}, ${typed})`
+      : typed;
   });
   const size = `strlen(concat(${fields.map(({ column }) => column).join(', ')}))`;
   // Left alone, DuckDB sets up storage for each file, which for small files costs more than reading them.
@@ -66,7 +73,7 @@ function insertSql(
 
     typed as ${manySmall ? 'materialized' : 'not materialized'} (
       select
-        ${fields.map((field) => value(field.column, field, missingIn(field, layout))).join(',\n')},
+        ${values.join(',\n')},
         _file,
         _captured_at,
         case when _is_page or ${size} not between 1 and ${MAX_UNCHECKED_BYTES} then ${GIVE_UP} end
@@ -109,9 +116,9 @@ function value(text: string, field: LayoutField, missing: readonly string[] = []
     const plain = plainValue(trimmed(text), field);
     return missing.length > 0 ? `if(${plain} in (${literals(missing)}), null, ${plain})` : plain;
   }
-  return `case
-    when ${text} is null then null
-    when ${isPlain(text, field, missing)} then coalesce(${plainValue(text, field)}, ${GIVE_UP})
-    else ${GIVE_UP}
-  end`;
+  // Where a plain number is out of range, the cast fails, which gives up too.
+  const typed = isTime(field)
+    ? `coalesce(${plainValue(text, field)}, if(${text} is null, null, ${GIVE_UP}))`
+    : `${text}::${sqlType(field.type)}`;
+  return `if(not ${isPlain(text, field, missing)}, ${GIVE_UP}, ${typed})`;
 }

@@ -22,8 +22,8 @@ const BLANKS = String.raw`[\x00-\x20\pZ\x{200b}\x{feff}]+`;
 /** SQL for a text without blanks at its ends, or null. Looking at the ends first is much quicker than trimming. */
 export function trimmed(text: string): string {
   return `case
-    when ${text} is null or (${text} >= '!' and ${text} < '~' and ${text}[-1] between '!' and '~') then ${text}
-    else nullif(regexp_replace(${text}, '^${BLANKS}|${BLANKS}$', '', 'g'), '')
+    when ${text} >= '!' and ${text} < '~' and ${text}[-1] between '!' and '~' then ${text}
+    when ${text} <> '' then nullif(regexp_replace(${text}, '^${BLANKS}|${BLANKS}$', '', 'g'), '')
   end`;
 }
 

@@ -15,7 +15,7 @@ function shortened(isCsv: boolean): string {
 
 /** SQL for whether a text is a number that has lost digits. A double is approximate anyway, so it is never asked. */
 export function lostDigits(text: string, isCsv: boolean): string {
-  return `(contains(${text}, '+') and regexp_full_match(replace(${text}, ',', '.'), '${shortened(isCsv)}'))`;
+  return `if(contains(${text}, '+'), regexp_full_match(replace(${text}, ',', '.'), '${shortened(isCsv)}'), false)`;
 }
 
 export function needsEveryDigit({ type }: LayoutField): boolean {

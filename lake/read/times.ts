@@ -41,7 +41,7 @@ export function timeValue(text: string, field: LayoutField): string {
   }
   if (isDate && !unit) return iso;
   const instant = epochInstant(text, UNITS[unit ?? 'ms']);
-  return `if(${text}[5] = '-', ${iso}, ${isDate ? dayOf(clockAt(instant, zone)) : instant})`;
+  return `if(${text} like '____-%', ${iso}, ${isDate ? dayOf(clockAt(instant, zone)) : instant})`;
 }
 
 /** The point is moved in the text, since a double cannot hold every microsecond. */

@@ -7,7 +7,8 @@ const DATASETS = { usgs: earthquakes, breweries, nws: weather };
 const TOTALS = {
   usgs: `
     select count(*) as n, round(sum(mag), 4) as mags, round(sum(depth_km), 4) as depths, count(longitude) as placed,
-      count(*) filter (id ~ '[a-z]{2}.+') as named, count(*) filter (event_type = 'Feature') as features
+      count(*) filter (id ~ '[a-z]{2}.+') as named, count(*) filter (event_type = 'Feature') as features,
+      count(*) - count(sig) as unrated, min(time) as earliest
     from silver.earthquake_events`,
   breweries: `
     select count(*) as n, count(phone_hash) as phones, count(website_url) as websites, min(address) as address,
@@ -26,6 +27,9 @@ describeWithRealData('files as people have them', () => {
   it.each<[string, object, RegExp?]>([
     ['usgs-catalogue.csv', { n: 11, mags: 52.1, depths: 562.004 }],
     ['usgs-flat.csv', { mags: 21.03, depths: 63.9555 }],
+    ['usgs-flat.twin.geojson usgs-flat.csv', { mags: 21.03, unrated: 0 }],
+    ['usgs-flat.csv usgs-flat.twin.geojson', { mags: 21.03, unrated: 0 }],
+    ['usgs-epoch-seconds.csv', { earliest: '2025-07-27T20:07:11.000Z' }, /epoch seconds/],
     ['usgs-geopandas-1.geojson usgs-geopandas-2.geojson', { n: 10, named: 10 }],
     ['usgs-qgis.geojson', { n: 12, named: 12, mags: 11.57 }],
     ['usgs-json-normalize.csv', { n: 12, placed: 12, mags: 22.1, features: 0 }],
@@ -34,7 +38,7 @@ describeWithRealData('files as people have them', () => {
     ['breweries-nan.json', cleaned],
     ['breweries-nested.json', cleaned],
     ['breweries-nan-position.json', { n: 9, unplaced: 3 }],
-    ['breweries-excel-phones.csv', { n: 8, phones: 4 }, /3 values under phone that a spreadsheet shortened/],
+    ['breweries-excel-phones.csv', { n: 9, phones: 5 }, /3 values under phone that a spreadsheet shortened/],
     ['breweries-obdb-id.csv', { n: 8 }],
     ['breweries-county-province.csv', { sussex: 3 }],
     ['nws-json-ld.json', { degrees: '[18.5, 17.0, 16.5]', x: -84.2, y: 39.9 }],
@@ -51,7 +55,6 @@ describeWithRealData('files as people have them', () => {
 
   it.each([
     ['usgs-excel-times.csv', /spreadsheet shortened/],
-    ['usgs-epoch-seconds.csv', /epoch seconds/],
     ['usgs-error-in-200.json', /exceeds search limit/],
   ])('%s is refused', async (name, cause) => {
     await expect(testLake(earthquakes()).import(realFile(`cases/${name}`))).rejects.toThrow(cause);

@@ -47,7 +47,7 @@ describe('earthquakes', () => {
       const feature = event(code);
       return { ...feature, id, properties: { ...feature.properties, ...more } };
     };
-    const { rows } = await lake.import([
+    const { rows, warnings } = await lake.import([
       json(
         featureCollection([
           moved('1', '0', { id: 'xx1' }),
@@ -63,25 +63,27 @@ describe('earthquakes', () => {
       ),
       json(featureCollection([moved('6', 0, { ids: null, code: null })])),
     ]);
-    expect(rows).toMatchObject({ kept: 5, quarantined: 1 });
-    expect(await lake.rows('select id, aliases from silver.earthquake_events order by id')).toEqual(
+    expect(rows).toMatchObject({ kept: 6, quarantined: 0 });
+    expect(warnings).toEqual([expect.stringMatching(/^1 row .*usgs_id/)]);
+    expect(await lake.rows('select id, aliases from silver.earthquake_events order by id offset 1')).toEqual(
       [1, 2, 3, 4, 5].map((n) => ({ id: `xx${n}`, aliases: null })),
     );
   });
 
-  it('of January 1970 load, but not times in seconds, times that lost digits, or an error', async () => {
+  it('load from January 1970 and from times in seconds, but not from times that lost digits, or an error', async () => {
     const lake = testLake(earthquakes());
     const times = (time: string) => csv('id,time,updated,longitude,latitude', `xx1,${time},${time},-116,33`);
-    await expect(lake.import(times('1704067200'))).rejects.toThrow(
-      /properties.time and properties.updated that look like epoch seconds/,
-    );
+    expect((await lake.import(times('1704067200'))).warnings).toEqual([expect.stringMatching(/epoch seconds/)]);
     await expect(lake.import(times('1.70407E+12'))).rejects.toThrow(/spreadsheet shortened/);
     await expect(lake.import(json({ metadata: { status: 400, error: 'Too many' }, features: [] }))).rejects.toThrow(
       /Too many/,
     );
     const early = ['1969-12-31T23:59:59.000Z', '1970-01-01T00:00:00.000Z', '1970-01-20T17:21:07.200Z'];
-    await lake.import(json(early.map((time, n) => event(`${n}`, { time, updated: '2020-01-01' }))));
-    expect((await lake.rows('select time from earthquake_events order by 1')).map(({ time }) => time)).toEqual(early);
+    await lake.import(json(early.map((time, n) => event(`old${n}`, { time, updated: '2020-01-01' }))));
+    expect((await lake.rows('select time from earthquake_events order by 1')).map(({ time }) => time)).toEqual([
+      ...early,
+      '2024-01-01T00:00:00.000Z',
+    ]);
   });
 });
 
