@@ -2,7 +2,16 @@ import type { Engine } from '../sql/engine.ts';
 import { literal } from '../sql/quoting.ts';
 import { codeOf, isDuckDbFileError } from '../support/errors.ts';
 import { fieldText, matchColumns, unreadColumns } from './csv-columns.ts';
-import { byPreference, type Fit, type JsonPath, type Layout, listOf, type NotedFile, nameKey } from './layout.ts';
+import {
+  byPreference,
+  type Fit,
+  type JsonPath,
+  type Layout,
+  listOf,
+  type NotedFile,
+  nameKey,
+  optionalNames,
+} from './layout.ts';
 import { cutOff, type RawFile, refusal, tailOf } from './open/file.ts';
 import type { Opened } from './open/unpack.ts';
 import { trimmed } from './plain.ts';
@@ -64,7 +73,7 @@ export async function recogniseParquet(
       sources[index] = [...inner, ...own];
     }
     const absent = layout.fields.filter((_, index) => sources[index]?.length === 0);
-    const lacking = absent.filter((field) => field.optional && !field.isTag).map(({ name }) => name);
+    const lacking = optionalNames(absent);
     const warnings = unreadWarning(file, layout, lacking, unreadColumns(names, sources));
     const missing = absent.filter((field) => !field.optional).map(({ from }) => from[0]);
     const found = layout.fields.length - absent.length;

@@ -1,4 +1,4 @@
-import { type JsonPath, type Layout, type LayoutField, nameKey } from './layout.ts';
+import { type JsonPath, type Layout, type LayoutField, nameKey, optionalNames } from './layout.ts';
 import { asText, exactJson, isContainer } from './reshape/exact-number.ts';
 
 type Item = Record<string, unknown>;
@@ -27,9 +27,7 @@ export class RecordFields {
 
   /** The optional ones, by name. */
   get lacking(): string[] {
-    return this.layout.fields
-      .filter((field) => field.optional && !field.isTag && !this.seen.has(field))
-      .map(({ name }) => name);
+    return optionalNames(this.layout.fields.filter((field) => !this.seen.has(field)));
   }
 
   get unread(): string[] {

@@ -223,17 +223,18 @@ describe('a hook', () => {
 });
 
 describe('tags', () => {
-  it.each<[string, ReadHook | undefined, string]>([['a hook', (file) => file.json(), '[{"a":"x"}]']])(
-    'fill the fields that the records of %s lack',
-    async (_, hook, content) => {
-      const files = ['1.5', '2', 'many'].map((b) => ({ ...save(content), tags: { a: 'not used', b } }));
-      const results = await readRecords(engine, { it: { description: 'it', read: hook, fields: AB } }, files, scratch);
-      expect(results).toEqual([0, 1, 2].map((file) => ({ file, format: 'it', rows: 1, lacking: [], warnings: [] })));
-      expect(cells(await rowsOf('it'))).toEqual([
-        ['x', 1.5],
-        ['x', 2],
-        ['x', null, 'b: "many" is not a number'],
-      ]);
-    },
-  );
+  it.each<[string, ReadHook | undefined, string]>([
+    ['JSON', undefined, '[{"a":"x"}]'],
+    ['CSV', undefined, 'a,other\nx,1'],
+    ['a hook', (file) => file.json(), '[{"a":"x"}]'],
+  ])('fill the fields that the records of %s lack', async (_, hook, content) => {
+    const files = ['1.5', '2', 'many'].map((b) => ({ ...save(content), tags: { a: 'not used', b } }));
+    const results = await readRecords(engine, { it: { description: 'it', read: hook, fields: AB } }, files, scratch);
+    expect(results).toEqual([0, 1, 2].map((file) => ({ file, format: 'it', rows: 1, lacking: [], warnings: [] })));
+    expect(cells(await rowsOf('it'))).toEqual([
+      ['x', 1.5],
+      ['x', 2],
+      ['x', null, 'b: "many" is not a number'],
+    ]);
+  });
 });

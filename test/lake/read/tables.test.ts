@@ -70,6 +70,15 @@ describe('a file that has the fields of two tables', () => {
       ['8', 1],
     ]);
   });
+
+  it('fills both from two arrays of one page', async () => {
+    const formats = {
+      a: table('id* value', { recordsAt: 'readings' }),
+      b: table('id*', { recordsAt: 'stations' }, true),
+    };
+    const found = await outcome(formats, '{"readings":[{"id":1,"value":2}],"stations":[{"id":1}]}');
+    expect(found).toEqual({ filled: 'a b', warnings: '' });
+  });
 });
 
 describe('a dataset of hooks and files of several kinds', () => {
