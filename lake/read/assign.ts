@@ -46,7 +46,10 @@ export function assign(whole: Part, holds: (fit: AnyFit) => boolean, isOnlyTable
     fits,
     warnings: [
       ...choices.flatMap(({ warnings }) => warnings),
-      ...near.map(({ reason }) => `A table was left as it was, because ${reason.message}`),
+      ...near.map(
+        ({ reason }) =>
+          `A table was left as it was: ${reason.message} If the file is not for that table, give it records.shared: false.`,
+      ),
       ...unreadWarnings(whole, unread),
     ],
   };

@@ -1,12 +1,13 @@
 import { appendFileSync } from 'node:fs';
-import { type InputError, isExplained, messageOf } from '../support/errors.ts';
+import { isExplained, messageOf } from '../support/errors.ts';
 import { type Fit, type Layout, listOf, type NotedFile, valueAt } from './layout.ts';
+import { hasMost, type Miss } from './miss.ts';
 import { Offer, type Reading } from './offer.ts';
 import type { Decoded } from './open/decode.ts';
 import { refusal, type Scratch } from './open/file.ts';
 import { MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
 import { RecordFields } from './record-fields.ts';
-import { exactJson, isContainer } from './reshape/exact-number.ts';
+import { asText, exactJson, isContainer } from './reshape/exact-number.ts';
 import { isMisfit, Misfit } from './reshape/misfit.ts';
 import type { ReadHook } from './reshape/source-file.ts';
 import { unreadWarning } from './unread.ts';
@@ -17,19 +18,9 @@ export interface HookFit extends Fit {
   readonly rows: number;
   readonly delimiter?: string;
   /** What the file has at `capturedAt`. */
-  readonly time: unknown;
+  readonly time: string | null;
   /** Equal for hooks that give the same records. */
   readonly signature: string;
-}
-
-/** A file that is not, or not surely, a hook's own. */
-export interface Miss {
-  readonly reason: InputError;
-  /** Whether it comes so near that it deserves a warning, even if another table reads the file. */
-  readonly isNear?: boolean;
-  readonly hasChosen?: boolean;
-  /** What to load if no table has a better claim: no records, or so few that a field may be absent by chance. */
-  readonly lastResort?: HookFit;
 }
 
 /** Rows have the same columns throughout, so this many without a field settle it. */
@@ -72,7 +63,7 @@ export function runHook(
     }
     const reason = refusal(file, `cannot be read for ${table}: it ${error.message}`, CHECK);
     if (fields.isComplete) throw reason;
-    return { reason, hasChosen: reading.hasChosen, isNear: reading.hasChosen };
+    return { reason, hasChosen: reading.hasChosen, isNear: reading.hasChosen && layout.shared !== false };
   }
   appendFileSync(path, batch);
 
@@ -92,23 +83,28 @@ export function runHook(
   };
   if (fields.isComplete) return fit;
   if (rows === 0) {
+    reading.envelope = undefined;
     const reason = refusal(file, `has nothing that the records.read of ${table} looks for`, CHECK);
     return { reason, hasChosen, lastResort: reading.hasPlace || comesToList(hook, file, layout) ? fit : undefined };
   }
-  const { missing } = fields;
-  const required = layout.fields.filter((field) => !field.optional).length;
+  return { ...missOf(file, fit, fields), hasChosen, ...(hasChosen && { isNear: layout.shared !== false }) };
+}
+
+function missOf(file: Decoded, fit: HookFit, { missing, unread }: RecordFields): Miss {
+  const { layout, delimiter, rows, found } = fit;
   const lacks = listOf((missing.length > 0 ? missing : layout.fields).map((field) => field.from[0]));
   // Keys can be data too, so only those that look like names are shown.
-  const unread = fields.unread.filter((key) => /^\p{L}[\p{L}_ ]{0,30}\d?$/u.test(key));
-  const instead = unread.length > 0 ? `, and have ${listOf(unread)}` : '';
+  const names = unread.filter((key) => /^\p{L}[\p{L}_ ]{0,30}\d?$/u.test(key));
+  const instead = names.length > 0 ? `, and have ${listOf(names)}` : '';
+  const mayLackByChance = delimiter === undefined && rows <= FEW_RECORDS && found > 0;
+  const needed = layout.fields.filter((field) => !field.optional).length;
   return {
-    reason: refusal(file, `cannot be read for ${table}: its records lack ${lacks}${instead}`, CHECK),
-    hasChosen,
-    isNear: hasChosen || missing.length < required / 2,
-    lastResort:
-      delimiter === undefined && rows <= FEW_RECORDS && fit.found > 0 && missing.length <= required / 3
-        ? fit
-        : undefined,
+    reason: refusal(file, `cannot be read for silver.${layout.key}: its records lack ${lacks}${instead}`, CHECK),
+    isNear: hasMost(
+      layout,
+      missing.map(({ name }) => name),
+    ),
+    lastResort: mayLackByChance && missing.length <= needed / 3 ? fit : undefined,
   };
 }
 
@@ -151,9 +147,10 @@ function comesToList(hook: ReadHook, file: Decoded, layout: Layout): boolean {
   return hasCome;
 }
 
-function timeIn(envelope: unknown, { capturedAt }: Layout): unknown {
+function timeIn(envelope: unknown, { capturedAt }: Layout): string | null {
   const time = capturedAt && valueAt(envelope, capturedAt.paths[0] ?? []);
-  return time instanceof Number ? String(time) : time;
+  // A copy, since a slice of the file's text would keep all of it in memory.
+  return structuredClone(asText(time));
 }
 
 /** A record's keys and plain values. What is nested in it may be large, or lead back to it. */

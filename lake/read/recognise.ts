@@ -2,16 +2,18 @@ import { statSync } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import type { Engine } from '../sql/engine.ts';
 import { InputError } from '../support/errors.ts';
-import type { HookFit, Miss } from './hook-run.ts';
+import type { HookFit } from './hook-run.ts';
 import { recogniseJson } from './json-recognise.ts';
 import { jsonPath, type Layout } from './layout.ts';
 import type { FileFit } from './load.ts';
+import { hasMost, type Miss } from './miss.ts';
 import { asRefusal, decode } from './open/decode.ts';
 import { asUtf8 } from './open/encoding.ts';
 import { type RawFile, refusal, type Scratch, within } from './open/file.ts';
 import type { Opened } from './open/unpack.ts';
 import type { Sheet } from './open/workbook.ts';
 import type { ParquetFit } from './parquet.ts';
+import { releaseMemory } from './release-memory.ts';
 import type { ReadHook } from './reshape/source-file.ts';
 
 export type AnyFit = FileFit | HookFit | ParquetFit;
@@ -31,6 +33,8 @@ export interface Recognition {
   /** A `_file` for an entry or a sheet, which must be told from the others of its file until it is loaded. */
   readonly newIndex: () => number;
 }
+
+const LARGE_BYTES = 2 ** 24;
 
 /** Offers a file to each table's hook, and matches it, or each of its entries or sheets, with the other tables. */
 export async function recognise(
@@ -65,16 +69,26 @@ export async function recognise(
     }
   } else if (plain.length > 0) {
     const fits = await recognisePlain(file, index, plain, how).catch(asRefusal);
-    if (fits instanceof InputError) misses.push({ reason: fits });
-    else
-      groups.push(
-        ...groupBy(
-          fits,
-          (fit) => ('shape' in fit && fit.shape !== 'array' && fit.shape !== 'records' && fit.layout.recordsAt) || '',
-        ),
-      );
+    if (!(fits instanceof InputError)) groups.push(...groupBy(fits, arrayOf));
+    else misses.push({ reason: fits, isNear: hooked.length > 0 && (await comesNear(file, plain, how)) });
   }
-  return { file, groups, misses, inner };
+  return { file: { name: file.name, path: file.path }, groups, misses, inner };
+}
+
+/** A page may hold several arrays, each with records of its own. */
+function arrayOf(fit: AnyFit): string {
+  return ('shape' in fit && fit.shape !== 'array' && fit.shape !== 'records' && fit.layout.recordsAt) || '';
+}
+
+/** Where a hook reads a file, its refusal by the other tables goes unsaid, unless one of them would nearly take it. */
+async function comesNear(file: Opened, layouts: readonly Layout[], how: Recognition): Promise<boolean> {
+  for (const layout of layouts) {
+    const lenient = { ...layout, fields: layout.fields.map((field) => ({ ...field, optional: true })) };
+    const fits = await recognisePlain(file, 0, [lenient], how).catch(asRefusal);
+    if (!(fits instanceof InputError) && fits.some((fit) => fit.found > 0 && hasMost(layout, fit.lacking ?? [])))
+      return true;
+  }
+  return false;
 }
 
 async function runHooks(
@@ -89,7 +103,9 @@ async function runHooks(
   const [{ runHook }, decoded] = await Promise.all([import('./hook-run.ts'), decode(file, scratch)]);
   for (const layout of layouts) {
     const hook = hookOf(layout);
-    if (hook) outcomes.set(layout, runHook(layout, hook, decoded, index, scratch));
+    if (!hook) continue;
+    outcomes.set(layout, runHook(layout, hook, decoded, index, scratch));
+    if (file.bytes > LARGE_BYTES) releaseMemory();
   }
   return outcomes;
 }

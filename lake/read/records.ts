@@ -6,6 +6,7 @@ import { layoutOf } from './layout.ts';
 import { type RawFile, Scratch } from './open/file.ts';
 import { unpack } from './open/unpack.ts';
 import { type AnyFit, type Part, recognise } from './recognise.ts';
+import { releaseMemory } from './release-memory.ts';
 import { withTags } from './tags.ts';
 
 export type { RawFile } from './open/file.ts';
@@ -46,6 +47,8 @@ export async function readRecords(
       const newIndex = (): number => owners.push(index) - 1;
       wholes.push(await recognise(await unpack(file, scratch), index, own, { engine, scratch, newIndex }));
     }
+
+    releaseMemory();
 
     const loaded = new Map<AnyFit, Loaded>();
     const load = async (fits: readonly AnyFit[], tested: boolean): Promise<void> => {

@@ -64,8 +64,9 @@ export function outlineOf(file: XmlFile, wanted: XmlPath = []): Outline {
     },
   });
   for (const _ of parts);
-  const isEmpty = place === 1 && parents.size === 0;
-  return { document: root.finishAsObject(), parents, hasPlace: hasPlace || isEmpty };
+  const document = root.finishAsObject();
+  const isEmpty = place === 1 && Object.values(document).every((value) => typeof value !== 'string' || value === '');
+  return { document, parents, hasPlace: hasPlace || isEmpty };
 }
 
 /** The wanted elements, one at a time. One that is inside another stays its child. */

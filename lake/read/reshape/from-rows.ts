@@ -49,7 +49,7 @@ export function* fromRows(rows: Table | null | undefined, options: FromRowsOptio
     const recordsOf = options.unpivot ? unpivoting(header.names, options.unpivot, options.into) : keying(header.names);
     let last: Row | undefined;
     let totals = 0;
-    for (const row of withoutFootnotes(rest, header.names.length, options, rows.warn)) {
+    for (const row of withoutFootnotes(rest, header.names, options, rows.warn)) {
       if (header.isAgain(row)) continue;
       checkWidth(row, header.names.length, rows.isSparse);
       if (last) yield* recordsOf(last.cells);
@@ -99,14 +99,16 @@ function takeHeader(
 
 function* withoutFootnotes(
   rows: Iterable<Row>,
-  width: number,
+  names: readonly string[],
   { footnotes, unpivot }: FromRowsOptions,
   warn: Rows['warn'],
 ): Generator<Row> {
+  const margin = names.findIndex(Boolean);
   let held: Row[] = [];
   for (const row of rows) {
-    const mayBeNote = row.filled === 1 && width > 1 && footnotes !== false;
-    if (mayBeNote && (footnotes || held.length > 0 || NOTE.test(labelOf(row.cells[0])))) held.push(row);
+    const mayBeNote = row.filled === 1 && names.length > 1 && footnotes !== false;
+    if (mayBeNote && (footnotes || held.length > 0 || NOTE.test(labelOf(row.cells[0] ?? row.cells[margin]))))
+      held.push(row);
     else {
       yield* held;
       held = [];

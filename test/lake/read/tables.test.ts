@@ -101,6 +101,17 @@ describe('a dataset of hooks and files of several kinds', () => {
     expect(await outcome(formats, content)).toEqual({ filled, warnings: '' });
   });
 
+  it('says when a table nearly fits a file that another reads, until it is told not to', async () => {
+    const page = JSON.stringify({ items: Array(4).fill({ id: 1, name: 'x', area: 3, children: [{ child: 2 }] }) });
+    for (const way of [{ recordsAt: 'items' }, { read: (file) => file.json().items } satisfies Partial<RecordFormat>]) {
+      const parents = table('id* name size', way);
+      const found = await outcome({ ...formats, parents }, page);
+      expect(found).toEqual({ filled: 'children', warnings: expect.stringMatching(/lacks? size/) });
+      const told = await outcome({ ...formats, parents: { ...parents, shared: false } }, page);
+      expect(told.warnings).toBe('');
+    }
+  });
+
   it('says when a zip lacks the entry of one of its tables', async () => {
     const found = await outcome(formats, zipOf({ 'codes.csv': 'code,size\n1,2\n' }));
     expect(found).toEqual({ filled: 'sheet', warnings: expect.stringContaining('has no entry stops.txt') });
