@@ -1,32 +1,35 @@
 import { mapConcurrently } from '../support/concurrency.ts';
 import type { CommitInfo } from './actions.ts';
 import type { Commits, StoredCommit } from './commits.ts';
-import { agrees, corrected, type Dated, type Placed, placeIn, SLACK_MS } from './timeline.ts';
+import { agrees, corrected, type Dated, type Placed, placeIn, presentFor, SLACK_MS } from './timeline.ts';
 
 export interface Version extends Dated {
   readonly info: CommitInfo | undefined;
 }
 
 /** Every version that the log can still give, oldest first, each with the best time that is known for it. */
-export async function historyOf(commits: Commits, listed?: readonly StoredCommit[]): Promise<readonly Version[]> {
+export async function historyOf(
+  commits: Commits,
+  listed?: readonly StoredCommit[],
+  now = Date.now(),
+): Promise<readonly Version[]> {
   const versions = await mapConcurrently(listed ?? (await readable(commits)), (each) => dated(commits, each), 16);
-  return corrected(versions, Date.now());
+  return corrected(versions, now);
 }
 
 /** Finds a time in the log. The exact time of a version always means that version. */
 export async function locate(commits: Commits, time: number): Promise<Placed> {
   const listed = await readable(commits);
+  const now = presentFor(listed, time);
   const [before, after] = await around(commits, listed, time);
   // Reading every commit is spared when the store confirms both clocks, and has seen no later one go backwards.
   const later = listed.filter(({ version }) => version >= (before?.version ?? 0));
-  const isInOrder = later.every(
-    ({ storedAt }, index) => storedAt <= (later[index + 1]?.storedAt ?? Date.now()) + SLACK_MS,
-  );
+  const isInOrder = later.every(({ storedAt }, index) => storedAt <= (later[index + 1]?.storedAt ?? now) + SLACK_MS);
   const isConfirmed = [before, after].every((each) => !each || (agrees(each) && !each.info?.clockTime));
   if (isInOrder && isConfirmed) return { version: before?.version };
 
-  const versions = await historyOf(commits, listed);
-  const placed = placeIn(versions, time, Date.now());
+  const versions = await historyOf(commits, listed, now);
+  const placed = placeIn(versions, time, now);
   const exact = versions.findLast((version) => version.time === time);
   return exact ? { version: exact.version } : placed;
 }

@@ -25,6 +25,12 @@ export function agrees({ time, storedAt }: Dated): boolean {
   return Math.abs(time - storedAt) <= SLACK_MS;
 }
 
+/** Now. To be asked about a later time suggests that this clock is slow, so then the store's counts too. */
+export function presentFor(commits: readonly Pick<Dated, 'storedAt'>[], time: number): number {
+  const now = Date.now();
+  return time > now + SLACK_MS ? Math.max(now, commits.at(-1)?.storedAt ?? 0) : now;
+}
+
 /**
  * Where times contradict each other, puts the store's in place of those that it disagrees with. That is done only if it
  * helps, and if the store agrees with the commit before them, which in a copy it would not.

@@ -86,6 +86,12 @@ describe('a commit on a wrong clock', () => {
     });
   });
 
+  it('is not what a reader on a slow clock takes every commit for', async () => {
+    const { folder } = await logWith([0, 0, 0, 0, 0], 'bucket');
+    setClock(-4);
+    expect(await withLake(folder, {}, halfPast)).toBe('01234');
+  });
+
   it('is noticed by the next command', async () => {
     const { folder } = await logWith([0, 9], 'folder');
     setClock(1);
