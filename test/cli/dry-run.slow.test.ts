@@ -27,7 +27,9 @@ it('shows the rows, the counts and the quarantine of an import, and writes nothi
   const file = temporaryFile('docks.csv', content);
 
   const fresh = await load(file, ['--dry-run']);
-  expect(fresh.stdout).toMatch(/silver.docks:.*harbour +7.*possible +1 .*"market".*3 rows read, 2 kept, 0 superseded, 1 quarantined.*nothing was written/s);
+  expect(fresh.stdout).toMatch(
+    /silver.docks:.*harbour +7.*possible +1 .*"market".*3 rows read, 2 kept, 0 superseded, 1 quarantined.*nothing was written/s,
+  );
   expect([fresh.status, existsSync(lake)]).toEqual([0, false]);
 
   const server = await serve(() => ({ body: content }));
@@ -35,11 +37,22 @@ it('shows the rows, the counts and the quarantine of an import, and writes nothi
   const before = contentsOf(lake);
   expect(JSON.stringify(before)).not.toContain('private');
 
-  const older = await load(temporaryFile('old.csv', 'id,bikes\nharbour,1\npark,2\n'), ['--dry-run', '--as-of', '2020-01-01']);
+  const older = await load(temporaryFile('old.csv', 'id,bikes\nharbour,1\npark,2\n'), [
+    '--dry-run',
+    '--as-of',
+    '2020-01-01',
+  ]);
   expect(older.stdout).toMatch(/park +2.*1 kept, 1 superseded/s);
   const failing = await load(temporaryFile('bad.csv', 'id,bikes\nharbour,-5\n'), ['--dry-run']);
-  expect([failing.status, failing.stdout, failing.stderr]).toEqual([1, expect.stringContaining('"bikes":-5'), expect.stringContaining('over the limit')]);
-  for (const [type, reason] of [['integer', 'would change nothing'], ['double', 'would be refused']]) {
+  expect([failing.status, failing.stdout, failing.stderr]).toEqual([
+    1,
+    expect.stringContaining('"bikes":-5'),
+    expect.stringContaining('over the limit'),
+  ]);
+  for (const [type, reason] of [
+    ['integer', 'would change nothing'],
+    ['double', 'would be refused'],
+  ]) {
     const { stdout, stderr } = await load(file, ['--dry-run'], type);
     expect([stdout, stderr]).toEqual([expect.stringContaining('harbour'), expect.stringContaining(reason!)]);
   }

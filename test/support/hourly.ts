@@ -20,10 +20,21 @@ export function writeHourlyBronze(folder: string, dataset: Dataset, bodies: read
   for (const [index, body] of bodies.entries()) {
     const [number, time, hash] = [index + 1, hour(index).toISOString(), sha256(body)];
     const name = `${String(number).padStart(10, '0')}.json`;
-    const file = { key: `${root}/files/${hash}`, origin: `hour-${index}`, capturedAt: time, bytes: body.length, sha256: hash };
+    const file = {
+      key: `${root}/files/${hash}`,
+      origin: `hour-${index}`,
+      capturedAt: time,
+      bytes: body.length,
+      sha256: hash,
+    };
     const run = { runId: `run-${number}`, startedAt: time, slice: 0, landedAt: time };
     write(file.key, body);
     write(`${root}/journal/${name}`, { number, kind: 'batch', id: `batch-${number}`, ...run, files: [file] });
-    write(`${root}/verdicts/${name}`, { rows: { read: 0, kept: 0, superseded: 0, quarantined: 0 }, warnings: [], rules, edition: EDITION });
+    write(`${root}/verdicts/${name}`, {
+      rows: { read: 0, kept: 0, superseded: 0, quarantined: 0 },
+      warnings: [],
+      rules,
+      edition: EDITION,
+    });
   }
 }

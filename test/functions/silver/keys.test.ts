@@ -15,7 +15,9 @@ describe('rows of one key and one time of capture', () => {
     expect(run.rows).toEqual({ read: 4, kept: 2, superseded: 1, quarantined: 1 });
     expect(run.warnings.join()).toMatch(/unique_key.*If \(id\) does not identify a row/);
     expect(await lines(lake)).toEqual(['a south 2', 'b north 3']);
-    expect(await lake.rows(`select rule, record ->> 'area' as area from ops.quarantine`)).toEqual([{ rule: 'unique_key', area: 'north' }]);
+    expect(await lake.rows(`select rule, record ->> 'area' as area from ops.quarantine`)).toEqual([
+      { rule: 'unique_key', area: 'north' },
+    ]);
   });
 
   it('count towards the limit, and each remedy works', async () => {
@@ -38,7 +40,9 @@ describe('rows of one key and one time of capture', () => {
     const lake = testLake(docks());
     const correction = csv(HEADER, 'a,north,1');
     await lake.import(csv(HEADER, 'a,north,9'), '2024-01-01');
-    expect((await lake.import(correction, '2024-01-01')).warnings.join()).toMatch(/same time of capture.*later --as-of/);
+    expect((await lake.import(correction, '2024-01-01')).warnings.join()).toMatch(
+      /same time of capture.*later --as-of/,
+    );
     await lake.import(correction, '2024-01-02');
     expect(await lines(lake)).toEqual(['a north 1']);
   });
@@ -61,7 +65,10 @@ describe('a table that appends', () => {
     const first = await lake.import([temporaryFile('one.csv', content), temporaryFile('copy.txt', content)]);
     expect([first.rows, first.warnings]).toEqual([{ read: 6, kept: 3, superseded: 3, quarantined: 0 }, []]);
 
-    const second = await lake.import([temporaryFile('again.dat', content), csv(HEADER, 'a,north,1', 'b,west,5')], '2020-01-01');
+    const second = await lake.import(
+      [temporaryFile('again.dat', content), csv(HEADER, 'a,north,1', 'b,west,5')],
+      '2020-01-01',
+    );
     expect(second.rows).toMatchObject({ read: 5, kept: 2 });
     expect(second.warnings.join()).toContain('gained 1 row that another file holds too');
     const expected = ['a north 1', 'a north 1', 'a north 1', 'b west 5', 'south 2'];
@@ -72,7 +79,9 @@ describe('a table that appends', () => {
 
   it('is the only kind that may lack a key', () => {
     expect(() => log({ key: ['id'] })).toThrow('a table that appends has no key');
-    expect(() => docks({ silver: { key: [] } })).toThrow(`its key is empty. Name the columns that identify a row, or use mode: 'append'`);
+    expect(() => docks({ silver: { key: [] } })).toThrow(
+      `its key is empty. Name the columns that identify a row, or use mode: 'append'`,
+    );
   });
 });
 
@@ -91,13 +100,17 @@ describe('one revision in files with different fields', () => {
     ['2024-01-03', 'id,revision', 'a,1', 'b,1', 'c,2'],
   ];
 
-  it.each(['012', '021', '210', '120'])('takes each value from the latest file that has its field, in the order %s', async (order) => {
-    const lake = testLake(dataset);
-    for (const [asOf, ...content] of [...order].map((n) => FILES[Number(n)]!)) await lake.import(csv(...content), asOf);
-    // A blank in a file that has the field is a value, and a new revision inherits nothing.
-    expect(await lines(lake)).toEqual(['a new 1', 'b 1', 'c new']);
-    if (order !== '021') return;
-    await lake.use((open) => rebuildDataset(open, dataset));
-    expect(await lines(lake)).toEqual(['a new 1', 'b 1', 'c new']);
-  });
+  it.each(['012', '021', '210', '120'])(
+    'takes each value from the latest file that has its field, in the order %s',
+    async (order) => {
+      const lake = testLake(dataset);
+      for (const [asOf, ...content] of [...order].map((n) => FILES[Number(n)]!))
+        await lake.import(csv(...content), asOf);
+      // A blank in a file that has the field is a value, and a new revision inherits nothing.
+      expect(await lines(lake)).toEqual(['a new 1', 'b 1', 'c new']);
+      if (order !== '021') return;
+      await lake.use((open) => rebuildDataset(open, dataset));
+      expect(await lines(lake)).toEqual(['a new 1', 'b 1', 'c new']);
+    },
+  );
 });

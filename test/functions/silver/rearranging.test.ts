@@ -1,10 +1,25 @@
 import { describe, expect, it } from 'vitest';
-import { FIRST, modelOf, openShops, SECOND, sales, salesLake, salesTable, shopsTable, THIRD, takings } from '../../support/sales.ts';
+import {
+  FIRST,
+  modelOf,
+  openShops,
+  SECOND,
+  sales,
+  salesLake,
+  salesTable,
+  shopsTable,
+  THIRD,
+  takings,
+} from '../../support/sales.ts';
 
 const stores = { ...shopsTable, name: 'stores' };
-const renamed = sales({ silver: [salesTable, stores], gold: [takings, { ...openShops, sql: 'select shop from silver.stores' }] });
+const renamed = sales({
+  silver: [salesTable, stores],
+  gold: [takings, { ...openShops, sql: 'select shop from silver.stores' }],
+});
 const reordered = sales({ silver: [shopsTable, salesTable] });
-const goldShops = async (lake: ReturnType<typeof salesLake>) => (await lake.rows('from open_shops order by all')).map(({ shop }) => shop);
+const goldShops = async (lake: ReturnType<typeof salesLake>) =>
+  (await lake.rows('from open_shops order by all')).map(({ shop }) => shop);
 
 describe('gold stays whole', () => {
   it('when a silver table other than the first is renamed, and through a restore to before that', async () => {
@@ -33,7 +48,10 @@ describe('gold stays whole', () => {
 
   it('when they are reordered, and put back, with the cursor kept', async () => {
     const cursors: unknown[] = [];
-    const source = { url: 'http://127.0.0.1:9', fetch: async ({ cursor }: any) => ({ step: { n: cursors.push(cursor?.n) } }) };
+    const source = {
+      url: 'http://127.0.0.1:9',
+      fetch: async ({ cursor }: any) => ({ step: { n: cursors.push(cursor?.n) } }),
+    };
     const old = salesLake(undefined, sales({ source }));
     const first = await old.load(FIRST);
     await old.run();
@@ -57,6 +75,10 @@ it("files runs in ops again after a dataset's folders are deleted", async () => 
   await lake.load(FIRST, SECOND);
   for (const zone of ['bronze/', 'silver/', 'gold/']) await lake.remove(zone);
   await lake.load(SECOND);
-  for (const [table, runs] of [['bronze_files', 3], ['checks', 3], ['quarantine', 2]])
+  for (const [table, runs] of [
+    ['bronze_files', 3],
+    ['checks', 3],
+    ['quarantine', 2],
+  ])
     expect(await lake.row(`select count(distinct run_id) as runs from ops.${table}`), `${table}`).toEqual({ runs });
 });

@@ -17,13 +17,19 @@ it('carries on an interrupted restore from where it stopped, and vacuum clears w
   const dataset = docks({ source, silver: { partitionBy: 'area' } });
   const store = new FolderStore(temporaryFolder());
   const hours = PASS_FILES + 30;
-  writeHourlyBronze(store.location, dataset, Array.from({ length: hours }, (_, n) => body(n === 0 ? 'ab' : 'a', n)));
+  writeHourlyBronze(
+    store.location,
+    dataset,
+    Array.from({ length: hours }, (_, n) => body(n === 0 ? 'ab' : 'a', n)),
+  );
   const lake = testLake(dataset, store);
   await lake.use((open) => rebuildDataset(open, dataset));
   expect(await lake.row('select count(*) as files from ops.bronze_files')).toEqual({ files: hours });
 
   const dying = testLake(dataset, failingAt(store, committing('silver/docks')));
-  await expect(dying.use((open) => restoreDataset(open, dataset, { to: hour(hours - 11), replay: true }))).rejects.toThrow('Injected');
+  await expect(
+    dying.use((open) => restoreDataset(open, dataset, { to: hour(hours - 11), replay: true })),
+  ).rejects.toThrow('Injected');
   let opened = 0;
   const counting = intercepted(store, ({ key }, proceed) => {
     if (key.startsWith('bronze/bikes/files/')) opened++;
@@ -47,13 +53,25 @@ it('judges the snapshots of one pass as if they came one at a time', async () =>
   const dataset = docks({ source, silver: { merge: { mode: 'snapshot', history: true } }, shrinkLimit: 0.3 });
   const folder = temporaryFolder();
   // Short, unreadable, breaking a rule, and then one that is short only of the last accepted.
-  const bodies = [body('abcd', 0), body('a', 1), '[{"id":', body('abcd', -3), body('ab', 4), body('abc', 5), body('abc', 5)];
+  const bodies = [
+    body('abcd', 0),
+    body('a', 1),
+    '[{"id":',
+    body('abcd', -3),
+    body('ab', 4),
+    body('abc', 5),
+    body('abc', 5),
+  ];
   writeHourlyBronze(folder, dataset, bodies);
   const lake = testLake(dataset, folder);
   await expect(lake.use((open) => rebuildDataset(open, dataset))).rejects.toThrow(/run-2 loaded.*lacks 3 of the 4/);
   const { warnings } = await lake.use((open) => rebuildDataset(open, dataset, true));
   expect(warnings.map((warning) => /run-(\d)/.exec(warning)![1])).toEqual(['2', '3', '4', '5']);
-  expect(await lake.rows('select bikes, count(*) as docks, min(valid_to) as until from silver.docks_history group by all order by all')).toEqual([
+  expect(
+    await lake.rows(
+      'select bikes, count(*) as docks, min(valid_to) as until from silver.docks_history group by all order by all',
+    ),
+  ).toEqual([
     { bikes: 0, docks: 4, until: hour(5).toISOString() },
     { bikes: 5, docks: 3, until: null },
   ]);

@@ -1,11 +1,14 @@
-import { expect, it } from 'vitest';
 import { defineDataset, download } from 'lakesmith';
+import { expect, it } from 'vitest';
 import { csv, docks } from '../../support/docks.ts';
 import { temporaryFile, testLake } from '../../support/lake.ts';
 import { describeWithRealData, realFile } from '../../support/real-data.ts';
 
 const snapshots = (rest = {}) =>
-  docks({ silver: { merge: { mode: 'snapshot', history: true }, records: { recordsAt: 'docks', capturedAt: 'at' } }, ...rest });
+  docks({
+    silver: { merge: { mode: 'snapshot', history: true }, records: { recordsAt: 'docks', capturedAt: 'at' } },
+    ...rest,
+  });
 const page = (minute: number, ids: string, bikes = 1) =>
   temporaryFile(`${minute}.json`, {
     at: new Date(Date.UTC(2024, 0, 1, 0, minute)).toISOString(),
@@ -19,7 +22,12 @@ const STATE = `
 it.each([
   ['snapshots a minute apart', () => [page(1, 'abd', 2), page(0, 'abc')], 'a2 b2 d2', [3, 3]],
   ['snapshots with no key in common, an hour apart', () => [page(0, 'ab'), page(60, 'cd')], 'c1 d1', [2, 2]],
-  ['the pages of a crawl, with a row that slipped', () => [page(0, 'abc'), page(1, 'cde'), page(2, 'f')], 'a1 b1 c1 d1 e1 f1', [6]],
+  [
+    'the pages of a crawl, with a row that slipped',
+    () => [page(0, 'abc'), page(1, 'cde'), page(2, 'f')],
+    'a1 b1 c1 d1 e1 f1',
+    [6],
+  ],
   ['two crawls', () => [page(0, 'ab'), page(1, 'cd'), page(5, 'ab', 2), page(6, 'ce', 2)], 'a2 b2 c2 e2', [4, 4]],
 ])('tells files that state their times apart: %s', async (_, files, docks, rows) => {
   const lake = testLake(snapshots({ shrinkLimit: 1 }));
@@ -78,6 +86,8 @@ describeWithRealData('three captures of city bikes', () => {
       }),
     );
     await lake.import(realFile('shapes/gbfs'));
-    expect(await lake.row('select count(*) as stations, sum(num_bikes_available) as bikes from silver.stations')).toEqual(expected);
+    expect(
+      await lake.row('select count(*) as stations, sum(num_bikes_available) as bikes from silver.stations'),
+    ).toEqual(expected);
   });
 });

@@ -23,7 +23,9 @@ describe('a rebuild after a change to prepare', () => {
   const upTo = (most: number) =>
     docks({
       prepare: (engine: any) => engine.run(`create or replace macro plausible(n) as n <= ${most}`),
-      silver: { rules: { plausible: { description: 'Not too many', check: 'plausible(bikes)', severity: 'quarantine' } } },
+      silver: {
+        rules: { plausible: { description: 'Not too many', check: 'plausible(bikes)', severity: 'quarantine' } },
+      },
     });
 
   it('loads a batch that failed, and a later replay keeps it', async () => {
@@ -49,7 +51,11 @@ describe('a rebuild after a change to prepare', () => {
 
 describe('a batch that its SQL cannot take', () => {
   const joined = (join: string) =>
-    docks({ silver: { sql: `select records.* from records ${join} (values ('north'), ('east'), ('east')) as known(area) using (area)` } });
+    docks({
+      silver: {
+        sql: `select records.* from records ${join} (values ('north'), ('east'), ('east')) as known(area) using (area)`,
+      },
+    });
 
   it.each([
     ['drops a record', ['b,south,2'], 'made 0 rows from 1 record in docks.csv'],
@@ -69,7 +75,9 @@ describe('a batch that its SQL cannot take', () => {
 it('refuses a time past the year 9999, and gets past one that is in the journal', async () => {
   expect(() => parseTime('9999-12-31T23:00-05:00', '--as-of')).toThrow('in the years 1 to 9999');
   const lake = lakeOf(docks());
-  await expect(lake.import(csv(HEADER, 'b,north,1'), '+010000-01-01T04:00:00Z')).rejects.toThrow('outside the years 1 to 9999');
+  await expect(lake.import(csv(HEADER, 'b,north,1'), '+010000-01-01T04:00:00Z')).rejects.toThrow(
+    'outside the years 1 to 9999',
+  );
   await lake.import(csv(HEADER, 'a,north,1'));
   await lake.rebuild();
   expect(await lake.ids()).toBe('a');
