@@ -1,3 +1,4 @@
+import type { Dated } from '../../lake/delta/timeline.ts';
 import { jsonBytes, PUT_BACK, readJson } from '../../lake/store/json.ts';
 import type { ObjectStore } from '../../lake/store/store.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
@@ -45,6 +46,23 @@ export class Journal {
   async after(known: number): Promise<Entry[]> {
     const numbers = Array.from({ length: (await this.last(known)) - known }, (_, index) => known + index + 1);
     return mapConcurrently(numbers, (number) => this.entry(number), 16);
+  }
+
+  /** When the store took an entry, by its own clock. */
+  async storedAt(number: number): Promise<number> {
+    const [first] = await this.store.list(`${this.root}journal/`, this.key('journal', number - 1));
+    return first?.modified.getTime() ?? 0;
+  }
+
+  /** When each entry was written, by its writer's clock and by the store's. */
+  async times(): Promise<Dated[]> {
+    const [entries, listed] = [await this.after(0), await this.store.list(`${this.root}journal/`)];
+    const storedAt = new Map(listed.map(({ key, modified }) => [numberIn(key), modified.getTime()]));
+    return entries.map((entry) => ({
+      version: entry.number,
+      time: Date.parse(entry.kind === 'batch' ? entry.landedAt : entry.startedAt),
+      storedAt: storedAt.get(entry.number) ?? 0,
+    }));
   }
 
   /** The newest entry with an id. */

@@ -34,10 +34,6 @@ export interface SilverProgress {
   readonly state: SilverState;
 }
 
-export function leadLog(lake: Lake, dataset: Dataset): DeltaLog {
-  return lake.log(silverTablesOf(dataset)[0] as TableSchema);
-}
-
 export function progressOf(lead: Snapshot | undefined): SilverProgress {
   return { applied: lead?.progress[JOURNAL_APP] ?? 0, state: (lead?.state ?? {}) as SilverState };
 }

@@ -1,5 +1,7 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { WrongClockError } from '../../lake/delta/clock.ts';
 import type { Snapshot } from '../../lake/delta/snapshot.ts';
+import { corrected, type Placed, placeIn } from '../../lake/delta/timeline.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { DatasetError, LakeError } from '../../lake/support/errors.ts';
 import { Journal } from '../ledger/journal.ts';
@@ -10,6 +12,7 @@ import { SilverDraft } from '../silver/draft.ts';
 import { isGone } from '../silver/old-files.ts';
 import { draftVersion } from '../silver/roll-back.ts';
 import { silver } from '../silver/silver.ts';
+import { entryAt, versionAt } from './destination.ts';
 
 export interface RestoreOptions {
   readonly to: Date;
@@ -30,19 +33,30 @@ export async function restore(lake: Lake, dataset: Dataset, run: Run, options: R
   const journal = new Journal(lake.store, dataset.name);
   const latest = await leadOf(lake, dataset);
   const { applied } = progressOf(latest);
-  const then = await leadOf(lake, dataset, options.to).catch((error: unknown) => {
-    if (!options.replay || !(error instanceof LakeError)) throw error;
-    return undefined;
-  });
+  const then = await versionAt(lake, dataset, options.to);
   const isCurrent = then && then.metaData.id === latest?.metaData.id && then.version === latest.version;
   if (isCurrent && (await journal.last(applied)) === applied) {
     return withWarnings(run, [`Nothing was loaded after ${to}, so there is nothing to undo.`]);
   }
 
-  const destination = then ? await inTables(lake, dataset, then, options) : await inJournal(journal, dataset, options);
+  const destination = then ? await inTables(lake, dataset, then, options) : await inJournal(lake, dataset, options);
   const { runId, startedAt } = run;
+  const warnings = await lateLoadWarning(journal, destination.through, to);
   await journal.append({ kind: 'restore', id: runId, runId, startedAt, to, ...destination }, applied);
-  return silver(lake, dataset, run);
+  return silver(lake, dataset, withWarnings(run, warnings));
+}
+
+/** A load counts from its commit, which a crash, or a table that had another name meanwhile, can put long after its landing. */
+async function lateLoadWarning(journal: Journal, through: number, to: string): Promise<string[]> {
+  for (let number = through + 1, last = await journal.last(through); number <= last; number++) {
+    const entry = await journal.entry(number);
+    if (entry.kind !== 'batch' || entry.landedAt > to) break;
+    if ((await journal.verdict(number))?.error) continue;
+    return [
+      `The batch of run ${entry.runId} is undone too. It landed at ${entry.landedAt}, but was not in silver by ${to}.`,
+    ];
+  }
+  return [];
 }
 
 async function inTables(
@@ -65,18 +79,10 @@ async function inTables(
 }
 
 /** Tables that have been renamed or made afresh do not reach back as far as bronze does. */
-async function inJournal(
-  journal: Journal,
-  { silver: tables }: Dataset,
-  { to, replay }: RestoreOptions,
-): Promise<Destination> {
-  const entries = await journal.after(0);
-  const last = entries.findLast(
-    (entry) => Date.parse(entry.kind === 'batch' ? entry.landedAt : entry.startedAt) <= to.getTime(),
-  );
-  if (last && replay) return { through: last.number, tableId: '', version: 0 };
-  const table = `silver.${tables[0]?.name}`;
-  throw new LakeError(
-    `${table} has no version as of ${to.toISOString()}. ${last ? ADD_REPLAY : `"lakesmith history ${table}" lists them.`}`,
-  );
+async function inJournal(lake: Lake, dataset: Dataset, { to, replay }: RestoreOptions): Promise<Destination> {
+  const through = await entryAt(lake, dataset, to);
+  if (through && replay) return { through, tableId: '', version: 0 };
+  const table = `silver.${dataset.silver[0]?.name}`;
+  const remedy = through ? ADD_REPLAY : `"lakesmith history ${table}" lists them.`;
+  throw new LakeError(`${table} has no version as of ${to.toISOString()}. ${remedy}`);
 }

@@ -1,5 +1,5 @@
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
-import { leadLog } from '../../functions/ledger/progress.ts';
+import { silverTablesOf } from '../../lake/dataset/tables.ts';
 import { localExecution, newRun } from '../../functions/ledger/run.ts';
 import { runDataset } from '../../functions/pipeline.ts';
 import { CHECKPOINT_INTERVAL } from '../../lake/delta/checkpoint.ts';
@@ -31,7 +31,7 @@ it.for(Object.entries(SCENARIOS))(
     expect(await linesIn(prepared.folder)).toEqual(scenario.before);
     // The run under test is to write a checkpoint too.
     await prepared.use(async (lake) => {
-      const log = leadLog(lake, dataset);
+      const log = lake.log(silverTablesOf(dataset)[0]!);
       let snapshot = (await log.latest())!;
       while (snapshot.version < CHECKPOINT_INTERVAL - 1)
         snapshot = await log.commit(snapshot, [], { operation: 'WRITE' });
