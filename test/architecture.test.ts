@@ -14,6 +14,21 @@ const LAYERS: Record<string, string[]> = {
   lake: [],
 };
 
+/** The parts of a folder, from the top. A part may import those on lower lines, and none on its own. */
+const LEVELS: Record<string, string[][]> = {
+  functions: [
+    ['handlers', 'dry-run.ts'],
+    ['pipeline.ts'],
+    ['upkeep', 'pages'],
+    ['bronze', 'silver', 'gold'],
+    ['ledger'],
+    ['deployment.ts'],
+  ],
+  lake: [['query', 'http'], ['*.ts'], ['dataset'], ['read', 'delta'], ['store'], ['sql'], ['support']],
+};
+
+const MOST_LOOSE_FILES = 6;
+
 /** The examples in the command line's help. */
 const MAY_NAME_A_DATASET = ['cli/program.ts'];
 
@@ -46,6 +61,37 @@ describe('imports', () => {
     });
     expect(imports.length).toBeGreaterThan(100);
     expect(wrong).toEqual([]);
+  });
+
+  it.each(Object.entries(LEVELS))('within %s/ point down its levels, so no stage imports another', (folder, levels) => {
+    const partOf = (path: string) => {
+      const name = path.split('/')[1]!;
+      return name.endsWith('.ts') && !levels.flat().includes(name) ? '*.ts' : name;
+    };
+    const levelOf = (path: string) => levels.findIndex((parts) => parts.includes(partOf(path)));
+    const files = core.filter(({ path }) => isIn(path, folder));
+    expect(files.map(({ path }) => path).filter((path) => levelOf(path) === -1)).toEqual([]);
+    expect(files.filter(({ path }) => posix.dirname(path) === folder).length).toBeLessThanOrEqual(MOST_LOOSE_FILES);
+
+    const across = files.flatMap(importsOf).filter(({ path, target }) => isIn(target, folder) && partOf(target) !== partOf(path));
+    expect(across.length).toBeGreaterThan(20);
+    expect(across.filter(({ path, target }) => levelOf(target) <= levelOf(path))).toEqual([]);
+  });
+
+  it('never lead from a folder back to itself', () => {
+    const edges = [...core, ...datasets]
+      .flatMap(importsOf)
+      .filter(({ isOwn, target }) => isOwn && target.endsWith('.ts'))
+      .map(({ path, target }) => [posix.dirname(path), posix.dirname(target)])
+      .filter(([from, to]) => from !== to);
+    // What is left, once the edges that start or end no chain are taken away again and again, is in a cycle.
+    let left = [...new Map(edges.map((edge) => [edge.join(), edge])).values()];
+    for (let before = 0; before !== left.length; ) {
+      before = left.length;
+      left = left.filter(([from, to]) => left.some((next) => next[0] === to) && left.some((last) => last[1] === from));
+    }
+    expect(edges.length).toBeGreaterThan(100);
+    expect(left).toEqual([]);
   });
 
   it('of a dataset reach only its own folder and the public API', () => {

@@ -47,7 +47,21 @@ const MUTANTS: Mutant[] = [
     file: 'functions/ledger/journal.ts',
     sound: 'if (existing && existing.number > again) return existing;',
     broken: '',
-    tests: ['test/functions/upkeep/restore.test.ts', 'undoes later loads'],
+    tests: ['test/functions/upkeep/restore.test.ts', 'imported again'],
+  },
+  {
+    name: 'the model, against a cursor that jumps a restore',
+    file: 'functions/silver/state.ts',
+    sound: ' || isOvertaken) return',
+    broken: ') return',
+    tests: ['test/functions/model.slow.test.ts', 'sequence 7'],
+  },
+  {
+    name: 'the model, against a renamed table that starts empty',
+    file: 'functions/silver/silver.ts',
+    sound: 'isRearranged(dataset, lead) || ',
+    broken: '',
+    tests: ['test/functions/model.slow.test.ts', 'sequence 7'],
   },
 ];
 
