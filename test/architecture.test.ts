@@ -73,7 +73,9 @@ describe('imports', () => {
     expect(files.map(({ path }) => path).filter((path) => levelOf(path) === -1)).toEqual([]);
     expect(files.filter(({ path }) => posix.dirname(path) === folder).length).toBeLessThanOrEqual(MOST_LOOSE_FILES);
 
-    const across = files.flatMap(importsOf).filter(({ path, target }) => isIn(target, folder) && partOf(target) !== partOf(path));
+    const across = files
+      .flatMap(importsOf)
+      .filter(({ path, target }) => isIn(target, folder) && partOf(target) !== partOf(path));
     expect(across.length).toBeGreaterThan(20);
     expect(across.filter(({ path, target }) => levelOf(target) <= levelOf(path))).toEqual([]);
   });

@@ -1,6 +1,5 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { companionsOf, silverTablesOf } from '../../lake/dataset/tables.ts';
-import type { DeltaLog } from '../../lake/delta/log.ts';
 import type { Snapshot } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
 import type { TableSchema } from '../../lake/sql/schema.ts';

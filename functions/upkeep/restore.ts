@@ -1,7 +1,5 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { WrongClockError } from '../../lake/delta/clock.ts';
 import type { Snapshot } from '../../lake/delta/snapshot.ts';
-import { corrected, type Placed, placeIn } from '../../lake/delta/timeline.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { DatasetError, LakeError } from '../../lake/support/errors.ts';
 import { Journal } from '../ledger/journal.ts';

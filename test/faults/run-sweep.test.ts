@@ -1,7 +1,7 @@
 import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
-import { silverTablesOf } from '../../lake/dataset/tables.ts';
 import { localExecution, newRun } from '../../functions/ledger/run.ts';
 import { runDataset } from '../../functions/pipeline.ts';
+import { silverTablesOf } from '../../lake/dataset/tables.ts';
 import { CHECKPOINT_INTERVAL } from '../../lake/delta/checkpoint.ts';
 import { testLake } from '../support/lake.ts';
 import { SCENARIOS, urlVariable } from './scenarios.ts';
