@@ -1,8 +1,9 @@
 import type { Engine } from '../sql/engine.ts';
 import { assign, partsOf } from './assign.ts';
+import type { Target } from './choose.ts';
 import { fill, keepOnly, type Loaded, renumber } from './fill.ts';
 import type { RecordFormat } from './format.ts';
-import { layoutOf } from './layout.ts';
+import { type Layout, layoutOf } from './layout.ts';
 import { type RawFile, Scratch } from './open/file.ts';
 import { unpack } from './open/unpack.ts';
 import { type AnyFit, type Part, recognise } from './recognise.ts';
@@ -92,9 +93,17 @@ export async function readRecords(
 function resultsOf(file: number, loaded: readonly Loaded[], ofFile: readonly string[]): ReadFile[] {
   return [...new Set(loaded.map(({ fit }) => fit.layout.key))].map((format, position) => {
     const own = loaded.filter(({ fit }) => fit.layout.key === format);
-    const [capturedAt] = own.flatMap((one) => one.capturedAt ?? []).sort((a, b) => b.getTime() - a.getTime());
+    const times = own.flatMap((one) => one.capturedAt ?? []).sort((a, b) => b.getTime() - a.getTime());
+    const [capturedAt] = times;
     const lacking = [...new Set(own.flatMap(({ fit }) => fit.lacking ?? []))];
     const warnings = [...own.flatMap(({ fit }) => fit.warnings ?? []), ...(position === 0 ? ofFile : [])];
+    const { target }: Layout & Target = (own[0] as Loaded).fit.layout;
+    if (target?.isSnapshot && capturedAt?.getTime() !== times.at(-1)?.getTime()) {
+      warnings.push(
+        `${own[0]?.fit.file.name} and other entries of its zip were made at different times, but were read as one snapshot ` +
+          `of silver.${format}. If they are several, unzip them and import the folder.`,
+      );
+    }
     return {
       file,
       format,

@@ -124,7 +124,8 @@ function* withoutFootnotes(
 
 function checkWidth({ cells, number, filled }: Row, width: number, isSparse = false): void {
   if (cells.length > width && cells.slice(width).some(isFilled)) {
-    throw new Misfit(`has a value to the right of the last named column, in row ${number}`);
+    const hint = 'if a title was taken for the header, give fromRows the right one';
+    throw new Misfit(`has a value to the right of the last named column, in row ${number}: ${hint}`);
   }
   if (cells.length < width && !isSparse) {
     const hint = filled === 1 ? 'if that is a note, give fromRows footnotes: true' : 'it may be cut off';

@@ -81,6 +81,13 @@ describe('a file that has the fields of two tables', () => {
   });
 });
 
+it('warns when the entries of a zip may be several snapshots', async () => {
+  const page = (day: number): string => `{"at":"2020-01-0${day}","items":[{"id":${day}}]}`;
+  const formats = { a: table('id*', { recordsAt: 'items', capturedAt: 'at' }, true) };
+  expect((await outcome(formats, zipOf({ x: page(1), y: page(2) }))).warnings).toContain('read as one snapshot');
+  expect((await outcome(formats, zipOf({ x: page(1), y: page(1) }))).warnings).toBe('');
+});
+
 describe('a dataset of hooks and files of several kinds', () => {
   const formats = {
     parents: table('id* name', { recordsAt: 'items' }, true),
