@@ -8,54 +8,72 @@ import { nameMistake } from '../../lake/dataset/define.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { UsageError } from '../../lake/support/errors.ts';
-import { addToConfig, identifierFor } from '../new/add-to-config.ts';
-import { CONFIG, datasetFile, goldNameOf, SAMPLE, testFile } from '../new/templates.ts';
+import { addToConfig } from '../new/add-to-config.ts';
+import { type Draft, TEST_FILE } from '../new/draft.ts';
+import { CONFIG, goldNameOf, starter } from '../new/templates.ts';
+import { quoted } from '../new/text/code.ts';
+import { identifierFor } from '../new/text/identifier.ts';
+import type { Terminal } from '../output/terminal.ts';
 import type { Session } from '../session/session.ts';
 
-const TEST_FILE = 'dataset.test.mjs';
-
-export default async function newDataset(session: Session, name: string): Promise<void> {
+export default async function newDataset(session: Session, name: string, { from }: { from?: string }): Promise<void> {
   const { terminal, options } = session;
   const mistake = nameMistake(name);
   if (mistake) throw new UsageError(`A dataset cannot be called "${name}": ${mistake}.`);
   const file = resolve(options.config ?? findConfigFile(undefined, '--config') ?? CONFIG_FILE);
-  const hasConfig = existsSync(file);
-  refuseIfTaken(name, hasConfig ? (await session.config()).datasets : builtInDatasets());
-  const project = dirname(file);
-  const folder = join(project, 'datasets', name);
-  const shown = (path: string): string => relative('', path);
+  const datasets = existsSync(file) ? (await session.config()).datasets : builtInDatasets();
+  refuseIfTaken(name, datasets);
+  const folder = join(dirname(file), 'datasets', name);
   if (existsSync(folder))
     throw new UsageError(`${shown(folder)} exists already. Choose another name, or move it away.`);
 
-  const source = hasConfig ? readFileSync(file, 'utf8') : CONFIG;
-  const [identifier, path] = [identifierFor(name, source), `./datasets/${name}/index.${importExtension(project)}`];
-  const edited = addToConfig(source, identifier, path);
-  const files = {
-    'index.ts': datasetFile(name),
-    'sample.csv': SAMPLE,
-    [TEST_FILE]: testFile(name, `../../${basename(file)}`, cliExpression(file)),
+  const project = {
+    folder,
+    config: `../../${basename(file)}`,
+    cli: cliExpression(file),
+    tables: datasets.flatMap(tablesOf).map(qualifiedName),
+    flags: options.config ? ` --config ${options.config}` : '',
   };
-  mkdirSync(dirname(folder), { recursive: true });
+  const save = (draft: Draft): void => write(terminal, name, file, folder, draft);
+  if (from === undefined) return save(starter(name, project));
+  terminal.progress(`${name}: reading the sample`);
+  await (await import('../new/from-sample.ts')).withDraftFrom(name, from, project, save, session.signal);
+}
+
+function write(terminal: Terminal, name: string, file: string, folder: string, { files, findings, next }: Draft): void {
+  const hasConfig = existsSync(file);
+  const source = hasConfig ? readFileSync(file, 'utf8') : CONFIG;
+  const identifier = identifierFor(name, source);
+  const path = `./datasets/${name}/index.${importExtension(dirname(file))}`;
+  const edited = addToConfig(source, identifier, path);
+  const made = mkdirSync(dirname(folder), { recursive: true });
   mkdirSync(folder);
   try {
-    for (const [base, content] of Object.entries(files)) writeFileSync(join(folder, base), content);
+    for (const [base, content] of Object.entries(files)) {
+      mkdirSync(dirname(join(folder, base)), { recursive: true });
+      writeFileSync(join(folder, base), typeof content === 'string' ? content : readFileSync(content.copyOf));
+    }
     if (edited) writeFileSync(file, edited, { flag: hasConfig ? 'w' : 'wx' });
   } catch (error) {
-    rmSync(folder, { recursive: true });
+    rmSync(made ?? folder, { recursive: true });
     throw error;
   }
 
-  for (const base of Object.keys(files)) terminal.print(`Wrote ${shown(join(folder, base))}`);
-  if (!edited) {
-    return terminal.error(
+  const written = new Set(Object.keys(files).map((base) => `Wrote ${shown(join(folder, base.replace(/\/.*/, '/')))}`));
+  for (const line of [...findings, ...written]) terminal.print(line);
+  if (edited) {
+    terminal.print(`${hasConfig ? `Added ${name} to` : 'Wrote'} ${shown(file)}`);
+    for (const line of [...next, `  node --test ${shown(join(folder, TEST_FILE))}`]) terminal.print(line);
+  } else {
+    terminal.error(
       `${shown(file)} has no one "datasets" list to add to, so it is as it was. ` +
         `Put ${identifier} in the list yourself, with: import ${identifier} from '${path}';`,
     );
   }
-  const demo = options.config ? `demo --config ${options.config}` : 'demo';
-  terminal.print(`${hasConfig ? `Added ${name} to` : 'Wrote'} ${shown(file)}`);
-  terminal.print(`\nRun it on its synthetic sample with "lakesmith ${demo}", and test it with:`);
-  terminal.print(`  node --test ${shown(join(folder, TEST_FILE))}`);
+}
+
+function shown(path: string): string {
+  return relative('', path);
 }
 
 function refuseIfTaken(name: string, datasets: readonly Dataset[]): void {
@@ -82,6 +100,6 @@ function cliExpression(configFile: string): string {
     createRequire(configFile).resolve('lakesmith');
     return `fileURLToPath(new URL('lakesmith.js', import.meta.resolve('lakesmith')))`;
   } catch {
-    return JSON.stringify(realpathSync(process.argv[1] as string));
+    return quoted(realpathSync(process.argv[1] as string));
   }
 }

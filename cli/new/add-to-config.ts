@@ -1,5 +1,5 @@
-import { parse } from '@babel/parser';
 import type { ArrayExpression, Node, ObjectProperty, Program } from '@babel/types';
+import { parsed } from './text/identifier.ts';
 
 /** Text to put at an offset, leaving all around it as its author formatted it. */
 type Insertion = readonly [at: number, text: string];
@@ -18,24 +18,6 @@ export function addToConfig(source: string, identifier: string, path: string): s
     (text, [at, added]) => text.slice(0, at) + added.replaceAll('\n', eol) + text.slice(at),
     source,
   );
-}
-
-/** The dataset's name in camel case, made longer if JavaScript or the config already uses it. */
-export function identifierFor(name: string, source: string): string {
-  let identifier = name.replace(/_+(.?)/g, (_, letter: string) => letter.toUpperCase());
-  const isFree = (): boolean =>
-    !new RegExp(`\\b${identifier}\\b`).test(source) && parsed(`import ${identifier} from '';`) !== undefined;
-  while (!isFree()) identifier += 'Dataset';
-  return identifier;
-}
-
-function parsed(source: string): Program | undefined {
-  try {
-    const options = { sourceType: 'unambiguous', createParenthesizedExpressions: true, attachComment: false } as const;
-    return parse(source, { ...options, plugins: ['typescript'] }).program;
-  } catch {
-    return undefined;
-  }
 }
 
 /** Each `datasets` property of an object literal. */

@@ -1,3 +1,6 @@
+import { type Draft, type Project, TEST_FILE } from './draft.ts';
+import { testFile } from './write/test-file.ts';
+
 /** The name of the gold table that a new dataset starts with. Its silver table has the dataset's own name. */
 export function goldNameOf(name: string): string {
   return `${name}_by_category`;
@@ -13,7 +16,20 @@ export default defineConfig({
 });
 `;
 
-export const SAMPLE = `id,category,amount,updated
+/** A dataset to start from, where there is no sample. */
+export function starter(name: string, project: Project): Draft {
+  return {
+    files: {
+      'index.ts': datasetFile(name),
+      'sample.csv': SAMPLE,
+      [TEST_FILE]: testFile(name, { ...project, sample: 'sample.csv' }, testsOf(name)),
+    },
+    findings: [],
+    next: ['', `Run it on its synthetic sample with "lakesmith demo${project.flags}", and test it with:`],
+  };
+}
+
+const SAMPLE = `id,category,amount,updated
 1,north,12.5,2025-03-01T08:00:00Z
 2,north,7.5,2025-03-01T08:00:00Z
 3,north,10,2025-03-01T08:00:00Z
@@ -27,7 +43,7 @@ export const SAMPLE = `id,category,amount,updated
 4,south,25,2025-03-02T08:00:00Z
 `;
 
-export function datasetFile(name: string): string {
+function datasetFile(name: string): string {
   return `import { defineDataset, download } from 'lakesmith';
 
 export default defineDataset({
@@ -77,30 +93,8 @@ export default defineDataset({
 `;
 }
 
-/**
- * @param config the config file, relative to the test
- * @param cli an expression for the path of the command line
- */
-export function testFile(name: string, config: string, cli: string): string {
-  return `import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { after, before, test } from 'node:test';
-import { fileURLToPath } from 'node:url';
-
-const cli = ${cli};
-const config = fileURLToPath(new URL('${config}', import.meta.url));
-const lake = mkdtempSync(join(tmpdir(), 'lake-'));
-
-const lakesmith = (...args) => execFileSync(process.execPath, [cli, ...args, '--config', config, '--lake', lake]);
-const query = (sql) => JSON.parse(lakesmith('query', sql, '--format', 'json'));
-
-before(() => lakesmith('import', '${name}', join(import.meta.dirname, 'sample.csv')));
-after(() => rmSync(lake, { recursive: true }));
-
-test('gold sums the latest amount of each item', () => {
+function testsOf(name: string): string {
+  return `test('gold sums the latest amount of each item', () => {
   assert.deepEqual(query('select * from ${goldNameOf(name)} order by category'), [
     { category: 'north', items: 3, total: 30 },
     { category: 'south', items: 2, total: 40 },

@@ -1,8 +1,9 @@
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { addToConfig, identifierFor } from '../../cli/new/add-to-config.ts';
+import { addToConfig } from '../../cli/new/add-to-config.ts';
+import { identifierFor } from '../../cli/new/text/identifier.ts';
 import { contentsOf } from '../support/docks.ts';
 import { lakesmith, temporaryFolder } from '../support/lake.ts';
 
@@ -49,6 +50,24 @@ describe('lakesmith new', () => {
     writeFileSync(join(cwd, 'datasets/mine/index.ts'), 'mine');
     const before = contentsOf(cwd);
     expect(await run('new', name)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+    expect(contentsOf(cwd)).toEqual(before);
+  });
+
+  it('writes a dataset from a sample, whose test passes once the sample is gone', async () => {
+    const { cwd, run } = project({ 'lakesmith.config.ts': EMPTY, 'my rates.csv': 'code,rate\nA,1.5\nB,2\n' });
+    const { status, stdout } = await run('new', 'rates', '--from', 'my rates.csv');
+    expect([status, stdout.split('\n')[0]]).toEqual([0, 'silver.rates: 2 rows, by code']);
+    expect(stdout).toMatch(/The sample is kept.*lakesmith import rates 'my rates.csv'/s);
+    rmSync(join(cwd, 'my rates.csv'));
+    const test = spawnSync(process.execPath, ['--test', '--test-reporter=tap'], { cwd, encoding: 'utf8' });
+    expect(test.stdout).toMatch(/# pass 2\n# fail 0/);
+  });
+
+  it('writes nothing from a sample that it cannot read', async () => {
+    const { cwd, run } = project({ 'cut.json': '[{"id":1},{"id"' });
+    const before = contentsOf(cwd);
+    const refused = { status: 1, stderr: expect.stringContaining('cut.json is cut off') };
+    expect(await run('new', 'rates', '--from', 'cut.json')).toMatchObject(refused);
     expect(contentsOf(cwd)).toEqual(before);
   });
 
