@@ -13,6 +13,7 @@ export type Each = readonly Parent[] | ((context: FetchContext) => readonly Pare
 
 export type Tags = Readonly<Record<string, string>>;
 
+/** @internal The package has no zod for its declarations to name. */
 export const each = z.custom((value) => Array.isArray(value) || typeof value === 'function', 'a list or a function');
 
 const PLACEHOLDER = /\{(\w+)\}/g;

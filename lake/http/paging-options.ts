@@ -45,6 +45,7 @@ export interface PagingOptions extends Pick<RequestOptions, 'method' | 'headers'
 
 const given = z.custom((value) => typeof value === 'function' || isObject(value), 'an object or a function');
 
+/** @internal The package has no zod for its declarations to name. */
 export const PAGING = {
   path: text,
   query: given,

@@ -36,6 +36,7 @@ const YEAR_2000 = Date.UTC(2000, 0);
 
 const isLookBack = (value: unknown): boolean => (typeof value === 'number' ? value >= 0 : DURATION.test(String(value)));
 
+/** @internal The package has no zod for its declarations to name. */
 export const since = object<Since>(
   {
     parameter: text,
