@@ -4,6 +4,7 @@ import { rowCount } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { CHECKS, RUNS } from '../../lake/ops-tables.ts';
 import { defineViews } from '../../lake/query/views.ts';
+import { literal } from '../../lake/sql/quoting.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { foreignChange } from './foreign.ts';
@@ -51,7 +52,8 @@ export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promis
         max(finished_at) filter (${LOADED})
           over (partition by dataset) as last_success_at
       from ops.runs
-      qualify row_number() over (partition by dataset order by started_at desc, run_id) = 1
+      -- A run on a fast clock must not hide those that came after it.
+      qualify row_number() over (partition by dataset order by started_at > ${literal(new Date())}, started_at desc, run_id) = 1
     ),
     failed_checks as (
       select run_id, list({rule: rule, severity: severity, failedRows: failed_rows::double} order by rule) as checks

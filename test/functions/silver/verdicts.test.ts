@@ -1,7 +1,8 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Dataset, Source } from 'lakesmith';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { statusOf } from '../../../functions/ledger/status.ts';
 import { rebuildDataset, restoreDataset } from '../../../functions/pipeline.ts';
 import { parseTime } from '../../../lake/support/time.ts';
 import { csv, docks, serve } from '../../support/docks.ts';
@@ -141,4 +142,16 @@ it('is held up by no batch that the first edition accepted, and a rebuild names 
   expect((await lake.restore(time, true)).warnings.join()).toMatch(/is not loaded.*lacks bikes/);
   await lake.import(csv(HEADER, 'd,north,1'));
   expect(await lake.ids()).toBe('bd');
+});
+
+it('lets no import on a fast clock outrank a later one, or hide it from status', async () => {
+  const lake = lakeOf(docks());
+  vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 9 * 3600_000 });
+  onTestFinished(() => void vi.useRealTimers());
+  await lake.import(csv(HEADER, 'a,north,9'));
+  vi.useRealTimers();
+  const { runId, warnings } = await lake.import(csv(HEADER, 'a,north,1'));
+  expect(warnings.join()).toContain('ahead of this clock');
+  expect(await lake.rows('from areas')).toEqual([{ area: 'north', bikes: 1 }]);
+  expect(await lake.use((open) => statusOf(open, [docks()]))).toMatchObject([{ lastRun: { runId } }]);
 });
