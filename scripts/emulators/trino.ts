@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import type { Emulator } from './emulator.ts';
 import { installTrino } from './install.ts';
@@ -61,7 +62,7 @@ export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
   return { query: (sql, schema) => query(url, sql, schema), stop };
 }
 
-async function query(url: string, sql: string, schema = 'information_schema'): Promise<TrinoResult> {
+async function query(url: string, sql: string, schema = 'information_schema', patience = 60): Promise<TrinoResult> {
   const headers = {
     'X-Trino-User': 'test',
     'X-Trino-Catalog': 'lake',
@@ -71,6 +72,11 @@ async function query(url: string, sql: string, schema = 'information_schema'): P
   let page = await (await fetch(`${url}/v1/statement`, { method: 'POST', headers, body: sql })).json();
   let rows: unknown[][] = [];
   for (;;) {
+    // The server answers for some seconds before it has announced its catalog to itself.
+    if (page.error?.errorName === 'NO_NODES_AVAILABLE' && patience > 0) {
+      await sleep(1000);
+      return query(url, sql, schema, patience - 1);
+    }
     if (page.error) throw new Error(`Trino: ${page.error.message}\n${sql}`);
     rows = rows.concat(page.data ?? []);
     if (!page.nextUri) return { columns: page.columns, rows };

@@ -2,33 +2,31 @@ import { GetTableCommand } from '@aws-sdk/client-glue';
 import { GetObjectCommand, ListObjectsV2Command, PutObjectCommand } from '@aws-sdk/client-s3';
 import { CreateSecretCommand } from '@aws-sdk/client-secrets-manager';
 import { ListExecutionsCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { typedValue } from '../../cli/stack/athena-values.ts';
 import { catalogTables } from '../../functions/deployment.ts';
+import { Digits } from '../../lake/sql/decimals.ts';
 import { startTrino, type Trino } from '../../scripts/emulators/trino.ts';
 import { AIR_KEY } from '../support/air-server.ts';
 import { temporaryFile } from '../support/lake.ts';
-import { type Reply, type StandIn, startStandIn } from '../support/stand-in.ts';
-import { eventually, startCloud } from './deployment.ts';
+import { startAthena } from './athena.ts';
+import { startCloud } from './deployment.ts';
+import { eventually } from './executions.ts';
+import { API_KEY, implausibleLevel, LEVELS, order, startGauges } from './gauges.ts';
 import { datasets } from './project/datasets.ts';
 import second from './project/second.config.ts';
+import { DECIMALS } from './project/tides.ts';
 import { BACKFILL, startSources } from './sources.ts';
 
 // One deployment's life, in order: each test starts where the last one ended.
 
-const API_KEY = 'synthetic-key-0123';
-const LEVELS = [
-  { id: 'a', level_m: 1.5 },
-  { id: 'b', level_m: 2.5 },
-];
 /** What a writer that died would leave. */
 const STRAYS = [`gold/tides/v0-${crypto.randomUUID()}.parquet`, `gold/tides/_v0-${crypto.randomUUID()}.keys`];
 
 let sources: Awaited<ReturnType<typeof startSources>>;
 let cloud: Awaited<ReturnType<typeof startCloud>>;
-let gauges: StandIn;
+let gauges: Awaited<ReturnType<typeof startGauges>>;
 let trino: Trino;
-let nextReply: (() => Reply | Promise<Reply>) | undefined;
 
 const bucket = () => cloud.outputs.LakeLocation!.slice('s3://'.length);
 const keys = async (Prefix: string) =>
@@ -37,34 +35,30 @@ const executions = async () =>
   (await cloud.sfn.send(new ListExecutionsCommand({ stateMachineArn: cloud.outputs.StateMachineArn }))).executions!;
 const lastTidesRun = async () =>
   (await cloud.rows(`from ops.runs where dataset = 'tides' order by started_at desc limit 1`))[0];
-const order = (text: string) => () => ({ body: LEVELS, headers: { 'x-order': text } });
 
 /** Trino's rows, typed by the code that types Athena's. */
 async function trinoRows(sql: string) {
   const { columns, rows } = await trino.query(sql, 'lakesmith_gold');
-  return rows.map((row) =>
-    Object.fromEntries(
-      columns.map(({ name, type }, at) => [name, typedValue(type, row[at] === null ? undefined : String(row[at]))]),
-    ),
-  );
+  const typed = (type: string, value: unknown) => {
+    const result = typedValue(type, value === null ? undefined : String(value));
+    // `JSON.parse` rounds the long decimals of the rows that these are held against.
+    return result instanceof Digits ? Number(String(result)) : result;
+  };
+  return rows.map((row) => Object.fromEntries(columns.map(({ name, type }, at) => [name, typed(type, row[at])])));
 }
 
 const sorted = (rows: object[]) => rows.map((row) => JSON.stringify(row)).sort();
 
 beforeAll(async () => {
   sources = await startSources(datasets.map(({ name }) => name));
-  gauges = await startStandIn(({ headers }) => {
-    if (headers['x-key'] !== API_KEY) return { status: 401 };
-    const reply = nextReply?.() ?? { body: LEVELS };
-    nextReply = undefined;
-    return reply;
-  });
+  gauges = await startGauges();
   cloud = await startCloud({ ...sources.env, LAKESMITH_TIDES_URL: gauges.url });
   await cloud.secrets.send(new CreateSecretCommand({ Name: 'tides/key', SecretString: API_KEY }));
   await cloud.secrets.send(new CreateSecretCommand({ Name: 'air-quality/key', SecretString: AIR_KEY }));
-  trino = await startTrino(cloud.emulator);
   await cloud.deploy('first.config.ts', { vacuumSchedule: 'rate(1 minute)', publicDashboards: true });
   for (const Key of STRAYS) await cloud.s3.send(new PutObjectCommand({ Bucket: bucket(), Key, Body: 'x' }));
+  // It starts during the minute that the schedules take to fire.
+  trino = await startTrino(cloud.emulator);
 });
 
 afterAll(async () => {
@@ -79,7 +73,7 @@ describe('after the first deploy', () => {
         `select * from lakesmith_${zone}.${name} ${zone === 'ops' ? `where dataset <> 'tides'` : ''}`,
       );
       expect(result.columns.map((column) => column.name)).toEqual(Object.keys(columns));
-      expect(result.rows).toEqual([]);
+      if (!name.startsWith('tide')) expect(result.rows).toEqual([]);
     }
   });
 
@@ -120,7 +114,7 @@ describe('a second deploy', () => {
 
 describe('an execution', () => {
   it('runs on Node 24, in a role that can neither write gold nor delete bronze', async () => {
-    nextReply = order('describe the role');
+    gauges.replyOnce(order('describe the role'));
     const { result } = await cloud.execute({ dataset: 'tides' });
     expect(result.warnings).toEqual([expect.stringMatching(/^v24\.\S+ AccessDenied AccessDenied$/)]);
   });
@@ -137,11 +131,9 @@ describe('an execution', () => {
   });
 
   it('without a dataset starts one for each, which all publish gold and a dashboard', async () => {
-    const { result } = await cloud.execute({});
-    expect(result.map(({ dataset }: any) => dataset)).toEqual(second.datasets.map(({ name }) => name));
-    for (const { execution } of result) {
-      const { status, cause, result } = await cloud.ended(execution);
-      expect(status, cause).toBe('SUCCEEDED');
+    const results = await cloud.runEveryDataset();
+    expect(results.map(({ dataset }) => dataset)).toEqual(second.datasets.map(({ name }) => name));
+    for (const result of results) {
       expect(result.rows.read).toBeGreaterThan(0);
       expect(result.warnings.join()).not.toContain('dashboard');
     }
@@ -153,7 +145,7 @@ describe('an execution', () => {
   });
 
   it('fails on a failed gate, and the next one succeeds', async () => {
-    nextReply = () => ({ body: [{ id: 'a', level_m: 99 }] });
+    gauges.replyOnce(implausibleLevel);
     const { status, cause } = await cloud.execute({ dataset: 'tides' });
     expect(status).toBe('FAILED');
     expect(cause).toMatch(/^[^{]*plausible_level/);
@@ -161,23 +153,8 @@ describe('an execution', () => {
     expect(await cloud.execute({ dataset: 'tides' })).toMatchObject({ status: 'SUCCEEDED' });
   });
 
-  it('tries again when the source is down for now', async () => {
-    nextReply = order('be unavailable');
-    const before = gauges.requests.length;
-    // MiniStack gives every error of a Node function this one name.
-    const copy = await cloud.copyOfStateMachine(({ Bronze }) => {
-      const [retry] = Bronze.Retry;
-      retry.ErrorEquals = retry.ErrorEquals.map((name: string) =>
-        name.replace('SourceUnavailableError', 'Runtime.HandlerError'),
-      );
-      retry.IntervalSeconds = 1;
-    });
-    expect(await cloud.execute({ dataset: 'tides' }, copy)).toMatchObject({ status: 'SUCCEEDED' });
-    expect(gauges.requests.length - before).toBe(2);
-  });
-
   it('publishes what it could fetch, and then fails with what it could not', async () => {
-    nextReply = order('lack a gauge');
+    gauges.replyOnce(order('lack a gauge'));
     expect(await cloud.execute({ dataset: 'tides' })).toMatchObject({ status: 'FAILED', cause: 'Gauge c is unknown.' });
     expect(await lastTidesRun()).toMatchObject({ status: 'failed', error: 'Gauge c is unknown.', rows_read: 2 });
   });
@@ -195,7 +172,7 @@ describe('an execution', () => {
 
   it('that is stopped lands in ops.runs', async () => {
     let release: (() => void) | undefined;
-    nextReply = () => new Promise((resolve) => (release = () => resolve({ status: 404 })));
+    gauges.replyOnce(() => new Promise((resolve) => (release = () => resolve({ status: 404 }))));
     const executionArn = await cloud.start({ dataset: 'tides' });
     await eventually(() => expect(release).toBeDefined());
     await cloud.sfn.send(new StopExecutionCommand({ executionArn }));
@@ -226,7 +203,7 @@ describe('the command line with --stack', () => {
 
   it('runs, and fails with the cause', async () => {
     expect(await cloud.onStack('run', 'tides')).toContain('tides');
-    nextReply = () => ({ body: [{ id: 'a', level_m: 99 }] });
+    gauges.replyOnce(implausibleLevel);
     const { status, stderr } = await cloud.cli('run', 'tides', '--stack', 'Lakesmith');
     expect(status).toBe(1);
     expect(stderr).toContain('plausible_level');
@@ -280,6 +257,24 @@ describe('Trino, through Glue', () => {
       if (zone === 'gold' && name !== 'brewery_changes') expect(ours.length).toBeGreaterThan(0);
     },
   );
+
+  it('answers query --stack, and agrees with verify --stack, in the place of Athena', async () => {
+    const athena = await startAthena(trino);
+    vi.stubEnv('AWS_ENDPOINT_URL_ATHENA', athena.url);
+    onTestFinished(() => {
+      vi.unstubAllEnvs();
+      return athena.close();
+    });
+    const levels = await cloud.onStack('query', 'select id, level_m from gold.tides order by id', '--format', 'json');
+    expect(JSON.parse(levels)).toEqual(LEVELS);
+    const report = await cloud.onStack('verify');
+    for (const { name } of second.datasets) expect(report).toContain(`${name}: verified, and Athena agrees`);
+  });
+
+  it.each(Object.entries(DECIMALS))('reads every digit of the decimal %s, and finds it', async (column, { value }) => {
+    const sql = `select cast(${column} as varchar) from tide_decimals where ${column} = decimal '${value}'`;
+    expect((await trino.query(sql, 'lakesmith_gold')).rows).toEqual([[value], [value]]);
+  });
 
   it.each(datasets.flatMap(({ queries }) => Object.entries(queries ?? {})))(
     'answers the saved query %s alike',

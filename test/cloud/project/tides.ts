@@ -1,6 +1,13 @@
 import { DeleteObjectCommand, PutObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { type Columns, defineDataset, SourceUnavailableError } from 'lakesmith';
 
+/** One for each of the three ways that Parquet stores a decimal. The longer two have more digits than a double. */
+export const DECIMALS = {
+  short: { type: 'decimal(4,2)', value: '12.50' },
+  money: { type: 'decimal(18,2)', value: '9007199254740993.01' },
+  wide: { type: 'decimal(38,10)', value: '1000000000000000000000000000.0000000001' },
+} as const;
+
 /** A synthetic dataset that the test can steer through its source. `extra` adds nullable columns. */
 export function tides(extra: Columns = {}) {
   const columns: Columns = { id: ['string', 'The gauge'], level_m: ['double', 'The level'], ...extra };
@@ -8,6 +15,7 @@ export function tides(extra: Columns = {}) {
   const fields = Object.fromEntries(
     Object.entries(columns).map(([name, [type]]) => [name, { type, optional: name in extra }]),
   );
+  const decimals = Object.entries(DECIMALS);
   return defineDataset({
     name: 'tides',
     description: 'Synthetic tide gauges.',
@@ -34,7 +42,19 @@ export function tides(extra: Columns = {}) {
         merge: { mode: 'upsert' },
       },
     ],
-    gold: [{ ...table, sql: `select ${Object.keys(columns).join(', ')} from silver.tides` }],
+    gold: [
+      { ...table, sql: `select ${Object.keys(columns).join(', ')} from silver.tides` },
+      {
+        name: 'tide_decimals',
+        description: 'The same decimals for each gauge.',
+        key: ['id'],
+        columns: {
+          id: ['string', 'The gauge'],
+          ...Object.fromEntries(decimals.map(([name, { type }]) => [name, [type, 'A constant']])),
+        },
+        sql: `select id, ${decimals.map(([name, { value }]) => `${value} as ${name}`).join(', ')} from silver.tides`,
+      },
+    ],
   });
 }
 
