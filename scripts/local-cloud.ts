@@ -76,8 +76,8 @@ async function stayUp({ env }: Emulator, lake: string): Promise<void> {
   console.error(`
 The lake is ${lake}. In another terminal, first:
   unset AWS_PROFILE AWS_SESSION_TOKEN; export ${variables.join(' ')}
-To fetch from the sources, and to query:
-  npx lakesmith run --stack Lakesmith
+To fetch from a source, and to query (start with --empty to fetch a dataset whose sample is synthetic):
+  npx lakesmith run earthquakes --stack Lakesmith
   npx lakesmith query "from ops.runs" --lake ${lake}
 To deploy again after a change:
   npx cdk ${DEPLOY.join(' ')}
@@ -87,9 +87,9 @@ Press Ctrl-C to stop the emulator, which discards the lake.`);
 }
 
 const args = process.argv.slice(2);
-const [choice = 'ministack', ...unknown] = args.filter((arg) => arg !== '--stay');
+const [choice = 'ministack', ...unknown] = args.filter((arg) => !['--stay', '--empty'].includes(arg));
 if (!['ministack', 'localstack'].includes(choice) || unknown.length > 0) {
-  console.error('Usage: npm run local-cloud -- [ministack | localstack] [--stay]');
+  console.error('Usage: npm run local-cloud -- [ministack | localstack] [--stay] [--empty]');
   process.exit(2);
 }
 
@@ -101,7 +101,7 @@ let emulator: Emulator | undefined;
 try {
   emulator = await start(choice);
   const lake = await deploy(emulator, folder);
-  await loadSamples(emulator, folder);
+  if (!args.includes('--empty')) await loadSamples(emulator, folder);
   if (process.stdin.isTTY || args.includes('--stay')) await stayUp(emulator, lake);
 } catch (error) {
   console.error(signal.aborted ? 'Interrupted. Stopping the emulator.' : messageOf(error));

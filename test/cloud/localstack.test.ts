@@ -10,7 +10,6 @@ import {
   ValidateStateMachineDefinitionCommand,
 } from '@aws-sdk/client-sfn';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import config from '../../lakesmith.config.ts';
 import { AIR_KEY } from '../support/air-server.ts';
 import { lakesmith, temporaryFolder } from '../support/lake.ts';
 import { executionsOf } from './executions.ts';
@@ -53,7 +52,7 @@ async function errorsOfStages(executionArn: string | undefined) {
 beforeAll(async () => {
   [sources, gauges] = await Promise.all([startSources(datasets.map(({ name }) => name)), startGauges()]);
   sourceUrls = { ...sources.env, LAKESMITH_TIDES_URL: gauges.url };
-  cloud = startLocalCloud(['localstack', '--stay'], { env: sourceUrls });
+  cloud = startLocalCloud(['localstack', '--stay', '--empty'], { env: sourceUrls });
   await cloud.printed(/Press Ctrl-C/);
   endpoint = await cloud.printed(/Deploying to (\S+)/);
   stateMachineArn = await cloud.printed(/StateMachineArn = (\S+)/);
@@ -66,10 +65,9 @@ afterAll(async () => {
 });
 
 describe('local-cloud', () => {
-  it("sends every dataset's sample through the state machine", () => {
-    for (const { gold } of config.datasets) {
-      expect(cloud.output()).toMatch(new RegExp(`gold\\.${gold[0]!.name} +[1-9]`));
-    }
+  it('prints a command that fetches through the state machine', async () => {
+    const { stdout } = await inTerminal(`node dist/lakesmith.js ${await cloud.printed(/npx lakesmith (run earth.*)/)}`);
+    expect(stdout).toContain('300 kept');
   });
 
   it("shows the deploy's progress, and not the SDK's warning about Node", () => {
@@ -90,7 +88,7 @@ describe('local-cloud', () => {
     const redeploy = await cloud.printed(/^ +(npx cdk deploy .*)/m);
     await inTerminal(`${redeploy} -c 'lakesmith:configFile=${configFile}' --output '${temporaryFolder()}'`);
     expect(await executions.execute({ dataset: 'tides' })).toMatchObject({ result: { rows: { kept: 2 } } });
-    expect(await rows('select count(*) as n from earthquake_events')).toEqual([{ n: 1707 }]);
+    expect(await rows('select count(*) as n from earthquake_events')).toEqual([{ n: 300 }]);
   });
 });
 
@@ -105,8 +103,9 @@ describe('the state machine', () => {
   it('fetches every dataset for the input {}, as often as it is given', { timeout: 600_000 }, async () => {
     const [first, second] = [await executions.runEveryDataset(), await executions.runEveryDataset()];
     const names = changed.datasets.map(({ name }) => name);
-    expect(first.filter(({ rows }) => rows.read > 0).map(({ dataset }) => dataset)).toEqual(names);
-    expect(second.map(({ dataset }) => dataset)).toEqual(names);
+    for (const runs of [first, second]) expect(runs.map(({ dataset }) => dataset)).toEqual(names);
+    const counts = changed.datasets.map(({ gold }) => `select count(*) as n from gold.${gold[0]!.name}`);
+    for (const { n } of await rows(counts.join(' union all '))) expect(n).toBeGreaterThan(0);
     expect(new Set([...first, ...second].map(({ runId }) => runId)).size).toBe(2 * names.length);
   });
 

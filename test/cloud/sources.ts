@@ -20,8 +20,7 @@ const STAND_INS: Record<string, () => Promise<{ url: string; close(): Promise<vo
         ...syntheticFeatures(300, Date.now() - 3 * DAY, Date.now() - DAY, 'new'),
       ],
     }),
-  // No fewer than the sample holds, or a fetch that follows the sample would be refused as a shrunken snapshot.
-  breweries: () => startBreweryServer({ breweries: Array.from({ length: 1000 }, (_, n) => syntheticBrewery(n)) }),
+  breweries: () => startBreweryServer({ breweries: Array.from({ length: 450 }, (_, n) => syntheticBrewery(n)) }),
   weather: () => startNwsServer({ observations: syntheticObservations('0425W', Date.now() - 3 * DAY, Date.now()) }),
   covid: () => startEcdcServer(),
   air_quality: () => startAirServer(),
