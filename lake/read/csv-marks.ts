@@ -2,7 +2,7 @@ import type { Engine } from '../sql/engine.ts';
 import { literal, literals } from '../sql/quoting.ts';
 import { TEXTS } from './convert.ts';
 import type { CsvFit } from './csv-header.ts';
-import { type LayoutField, listOf } from './layout.ts';
+import { type Layout, type LayoutField, listOf, type NotedFile } from './layout.ts';
 import { chunksOf, headOf } from './open/file.ts';
 
 /** What programs write for a missing value, by how likely each is to be somebody's text instead. */
@@ -28,40 +28,68 @@ interface Column {
   readonly word: string | null;
 }
 
-/** Decides from the staged file which marks in its text columns stand for missing values, and warns where it cannot tell. */
+/** Decides from the staged file which marks in its text columns stand for missing values. */
 export async function marksInText(engine: Engine, fit: CsvFit): Promise<Marks> {
   const { fields } = fit.layout;
-  const present = fields.filter((_, index) => fit.sources[index]?.length);
-  const isOpen = ({ type, missing }: LayoutField): boolean => type === 'string' && !missing;
-  const tests = present
+  const columns = await columnsIfMarked(
+    engine,
+    fields.filter((_, index) => fit.sources[index]?.length),
+  );
+  const marks = new Map<number, string[]>();
+  if (columns.length === 0) return marks;
+  for (const [field, mark] of missingMarks(fit.file, columns, bareMarks(fit), quotesAllText(fit, columns))) {
+    for (const { position } of fit.sources[fields.indexOf(field)] ?? []) {
+      marks.set(position, [...(marks.get(position) ?? []), mark]);
+    }
+  }
+  return marks;
+}
+
+/** The same for staged rows whose quotes are no longer known, which are corrected where they are. */
+export async function blankMarks(engine: Engine, { fields }: Layout, file: NotedFile): Promise<void> {
+  for (const [{ column }, mark] of missingMarks(file, await columnsIfMarked(engine, fields), new Set(MARKS), false)) {
+    await engine.run(`update ${TEXTS} set ${column} = null where ${column} = ${literal(mark)}`);
+  }
+}
+
+function isOpen({ type, missing }: LayoutField): boolean {
+  return type === 'string' && !missing;
+}
+
+async function columnsIfMarked(engine: Engine, fields: readonly LayoutField[]): Promise<Column[]> {
+  const tests = fields
     .filter(isOpen)
     .map(({ column }) => `(strlen(${column}) < 5 and ${column} in (${literals(MARKS)}))`);
   if (tests.length === 0 || (await engine.count(`(from ${TEXTS} where ${tests.join(' or ')} limit 1)`)) === 0)
-    return new Map();
-
+    return [];
   const columns: Column[] = [];
-  for (const field of present) columns.push({ field, ...(await survey(engine, field)) });
-  const bare = bareMarks(fit);
-  const quotesText = quotesAllText(fit, columns);
-  const marks = new Map<number, string[]>();
+  for (const field of fields) columns.push({ field, ...(await survey(engine, field)) });
+  return columns;
+}
+
+/** Each text field and mark that means "missing" in it. The file gets a warning where nothing shows. */
+function missingMarks(
+  file: NotedFile,
+  columns: readonly Column[],
+  bare: ReadonlySet<string>,
+  quotesText: boolean,
+): [LayoutField, string][] {
+  const missing: [LayoutField, string][] = [];
   const doubts = new Map<string, string[]>();
   for (const column of columns.filter(({ field }) => isOpen(field))) {
     for (const mark of column.marks.filter((one) => bare.has(one))) {
       const verdict = quotesText ? 'missing' : judge(mark, column, columns);
       if (verdict === 'doubt') doubts.set(mark, [...(doubts.get(mark) ?? []), column.field.from[0]]);
-      if (verdict !== 'missing') continue;
-      for (const { position } of fit.sources[fields.indexOf(column.field)] ?? []) {
-        marks.set(position, [...(marks.get(position) ?? []), mark]);
-      }
+      if (verdict === 'missing') missing.push([column.field, mark]);
     }
   }
   for (const [mark, names] of doubts) {
-    fit.file.warnings?.push(
-      `${fit.file.name} has ${mark} under ${listOf(names)}, and nothing shows whether it means "missing", so it is kept as text. ` +
+    file.warnings?.push(
+      `${file.name} has ${mark} under ${listOf(names)}, and nothing shows whether it means "missing", so it is kept as text. ` +
         `If it does, empty those cells or declare missing: ['${mark}'] on the field. If not, declare missing: [].`,
     );
   }
-  return marks;
+  return missing;
 }
 
 /** For a file whose quotes show nothing. A writer has one way to say "missing", so blanks beside a mark make it text. */

@@ -1,5 +1,6 @@
 import type { Engine } from '../sql/engine.ts';
 import { convert, TEXTS } from './convert.ts';
+import { blankMarks } from './csv-marks.ts';
 import type { HookFit } from './hook-run.ts';
 import type { Layout } from './layout.ts';
 import { pathsSql } from './open/file.ts';
@@ -16,6 +17,7 @@ export async function loadHooked(engine: Engine, layout: Layout, fits: readonly 
   const groups = [filled.filter((fit) => !fit.delimiter), ...filled.filter((fit) => fit.delimiter).map((fit) => [fit])];
   for (const group of groups.filter(({ length }) => length > 0)) {
     await engine.run(stageSql(layout, group, captured));
+    if (group[0]?.delimiter) await blankMarks(engine, layout, group[0].file);
     await convert(
       engine,
       layout,

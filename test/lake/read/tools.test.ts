@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import type { Field, RecordFormat } from '../../../lake/read/format.ts';
+import { fromRows } from '../../../lake/read/reshape/from-rows.ts';
 import { EVENTS, readOne, refusalOf } from './support.ts';
 
 const lines = (...rows: string[]) => `${rows.join('\n')}\n`;
@@ -40,6 +41,12 @@ describe('a mark for a missing value', () => {
     expect(column(rows, 'tag')).toEqual(tags);
     expect(column(rows, '_problem').filter(Boolean)).toEqual([]);
     expect(warnings).toBe('');
+  });
+
+  it('is told from text in the rows of a hook too', async () => {
+    const hooked: RecordFormat = { ...format, read: (file) => fromRows(file.rows()) };
+    const { rows } = await readOne(hooked, lines('name,tag,n', 'NULL,NA,NULL', '#N/A,PE,1', 'Bo,FR,2'));
+    expect(rows.map(({ name, tag }) => `${name} ${tag}`)).toEqual(['null NA', 'null PE', 'Bo FR']);
   });
 
   it("is never Namibia's code, even in a file of Namibia alone", async () => {
