@@ -24,7 +24,7 @@ function roleOf({ name, guess: { type }, field, profile }: Column): Role | undef
   if (hint.CODE.test(name) || (type === 'string' && profile.whole === profile.values)) return 'code';
   if (type === 'long') return hint.ORDINAL.test(name) ? 'ordinal' : undefined;
   const spellsNumbers = Math.max(profile.plain, profile.written) > profile.values / 2;
-  return profile.longest <= 200 && !spellsNumbers ? 'text' : undefined;
+  return profile.longest <= 200 && !spellsNumbers && !hint.PERSON.test(name) ? 'text' : undefined;
 }
 
 /**
@@ -58,7 +58,8 @@ export async function findKey(
     // A second code for the same thing adds nothing, and may be blank elsewhere.
     const isSecond = ({ name }: Column, at: number): boolean =>
       fixed.slice(0, at).some((other) => name.startsWith(other.name.split('_')[0] ?? ''));
-    const context = fixed.filter((column, at) => !isSecond(column, at));
+    const isDated = key.some((column) => roleOf(column) === 'time');
+    const context = fixed.filter((column, at) => !isSecond(column, at) && !(isDated && roleOf(column) === 'time'));
     return columns.filter((column) => [...key, ...context].includes(column)).map(({ name }) => name);
   };
 

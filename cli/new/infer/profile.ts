@@ -18,7 +18,7 @@ const FORMS = {
   thousands: String.raw`-?(\d+|[1-9]\d{0,2}([,\pZ'’]\d{3})+)`,
   oneComma: String.raw`-?\d{1,3},\d{3}`,
   written: String.raw`[-+−(]?([$€£¥]\pZ?)?-?(\d+|\d{1,3}([.,\pZ'’]\d{2,3})*[.,\pZ'’]\d{3})([.,]\d+)?(\pZ?[$€£¥])?[-)]?`,
-  currency: '.*[$€£¥].*',
+  percent: String.raw`-?\d+(\.\d+)? ?%`,
   signed: String.raw`-?[$€£¥]?-?(\d+|\d{1,3}(,\d{3})+)(\.\d\d?)?`,
   endsInZero: String.raw`.*[.,]\d*0`,
   month: String.raw`\d{4}-(0[1-9]|1[0-2])`,
@@ -39,6 +39,8 @@ export interface Profile extends Readonly<Record<Form, number>> {
   /** The rows that have one of them. */
   readonly present: number;
   readonly marks: readonly string[];
+  /** How many different currency signs they have. */
+  readonly currencies: number;
   readonly example: string;
   readonly shortest: number;
   readonly longest: number;
@@ -72,6 +74,7 @@ export function profile(engine: Engine, table: string, column: string): Promise<
       count(*) as values,
       coalesce(sum(n), 0) as present,
       (select coalesce(list(text order by text), []) from texts where is_mark) as marks,
+      count(distinct nullif(regexp_extract(text, '[$€£¥]'), '')) as currencies,
       coalesce(min(text), '') as example,
       min(length(text)) as shortest,
       max(length(text)) as longest,

@@ -8,7 +8,7 @@ import type { Form, Profile } from './profile.ts';
 /** One way to read a column. */
 export interface Guess extends TimeOptions {
   readonly type: ColumnType;
-  /** Whether it is read as text, for SQL to take its currency sign off. */
+  /** Whether it is read as text, for SQL to take its currency sign, percent sign or commas off. */
   readonly hasSign?: boolean;
   /** What to check, following the column's name. */
   readonly note?: string;
@@ -38,6 +38,7 @@ export function guessesFor(column: Evidence): Guess[] {
   if (all('month')) return [{ type: 'date', format: '%Y-%m' }, TEXT];
   if (column.day + column.localDay === values) return dates(column);
   if (all('plain', 'written')) return numbers(column);
+  if (all('percent')) return [{ type: 'double', hasSign: true, note: 'is in percent: 12% is 12' }];
   const most = Math.max(column.plain, column.written, column.day + column.localDay);
   const kind = most > column.day + column.localDay ? 'number' : 'date';
   const strays = `${count(values - most)} of its ${count(values)} different values`;
@@ -85,20 +86,19 @@ function epochs({ name, least, greatest }: Evidence): Guess[] {
 }
 
 function numbers(column: Evidence): Guess[] {
-  const { values, plain, thousands, oneComma, currency, delimiter } = column;
-  const hasSign = currency > 0;
+  const { values, plain, thousands, oneComma, currencies, signed, delimiter } = column;
   const unsure = { ...TEXT, note: 'is text, because nothing shows which mark in its numbers is the decimal one' };
-  if (plain === values)
-    return [...epochs(column), ...(isExact(column) ? [money(column)] : []), { type: 'double' }, unsure];
-  // Between commas, or beside a number with two groups, the comma of 1,234 is for thousands.
-  if (thousands === values && (delimiter === ',' || thousands - column.whole > oneComma)) {
-    return [{ type: 'long', note: oneComma > 0 ? 'is read with its commas marking thousands' : undefined }, unsure];
-  }
-  if (hasSign) return column.signed === values ? [{ ...money(column), hasSign }] : [{ ...TEXT, note: SIGNS }];
-  return [...(isExact(column) ? [money(column)] : []), { type: 'double' }, unsure];
+  const fractions: Guess[] = [...(isExact(column) ? [money(column)] : []), { type: 'double' }];
+  if (plain === values) return [...epochs(column), ...fractions, unsure];
+  if (currencies === 1 && signed === values) return [{ ...money(column), hasSign: true }];
+  if (currencies > 0) return [{ ...TEXT, note: 'is text, because of its currency signs. Take them off in sql' }];
+  // Between commas, or beside a number with two groups or a point, the comma of 1,234 is for thousands.
+  const isSure = values - plain > oneComma;
+  const note = isSure ? undefined : 'is read with its commas marking thousands';
+  const guesses: Guess[] = thousands === values && (isSure || delimiter === ',') ? [{ type: 'long', note }] : fractions;
+  // The reader takes no grouping in JSON, so there SQL takes it off.
+  return [...guesses, isSure && signed === values ? { ...(guesses[0] as Guess), hasSign: true } : unsure];
 }
-
-const SIGNS = 'is text, because of its currency signs. Take them off in sql';
 
 function isMoney({ name, names }: Evidence): boolean {
   if ([hint.AMOUNT, hint.MONEY, hint.PRICE].some((words) => words.test(name))) return !hint.SHARE.test(name);

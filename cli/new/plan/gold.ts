@@ -10,6 +10,9 @@ import { fallbackOf, type Roles, rolesOf } from './roles.ts';
 /** Past this many rows, a table is summed up rather than shown row for row. */
 const MOST_ROWS = 100_000;
 
+/** Past this many dates, it is summed up by month. */
+const MOST_DAYS = 400;
+
 /** A first gold table. Its SQL is given line by line. */
 export interface Model {
   /** What follows the silver table's name in its own. */
@@ -96,6 +99,10 @@ function summary(table: Table, { measures, time, kind }: Roles, quote: Quote): D
   const by = time || kind ? [time ?? [], kind ?? []].flat() : [fallbackOf(table)];
   const taken = new Set(table.columns.map(({ name }) => name));
   const grain = by.map((column): Output => {
+    if (column.guess.type === 'date' && column.distinct > MOST_DAYS) {
+      const sql = `date_trunc('month', ${quote(column)})::date`;
+      return { name: claim('month', taken), type: 'date', description: `The month of ${spaced(column.name)}`, sql };
+    }
     if (column.guess.type !== 'timestamp') return same(column);
     const description = `The UTC day of ${spaced(column.name)}`;
     return { name: claim('day', taken), type: 'date', description, sql: `${quote(column)}::date` };

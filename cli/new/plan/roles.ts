@@ -40,8 +40,10 @@ export function rolesOf(table: Table): Roles {
 }
 
 /** A whole number with two or three values in many rows is a flag. */
-function isMeasure({ name, guess: { type }, field, distinct }: Column, rows: number): boolean {
+function isMeasure({ name, guess: { type }, field, profile, distinct }: Column, rows: number): boolean {
   if (type !== 'long' && type !== 'double' && !isDecimal(type)) return false;
+  const isRowNumber = hint.NAMELESS.test(name) && distinct === rows && profile.greatest - profile.least === rows - 1;
+  if (isRowNumber) return false;
   const others = [hint.ID, hint.NAMES, hint.CODE, hint.ORDINAL, hint.POSITION, hint.KIND, hint.OFFSET];
   return (
     !field.isInherited && (type !== 'long' || distinct > 4 || rows < 50) && !others.some((words) => words.test(name))

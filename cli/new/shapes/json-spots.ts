@@ -15,12 +15,18 @@ export interface Spot {
 
 /** Parts of a reply that describe it, and are not its data. */
 const ABOUT =
-  /^_*(links?|errors?|warnings?|messages?|meta|metadata|meta_data|schema|fields|columns|headers?|facets|crs|bbox|paging|pagination|\w*units|labels)$/;
+  /^(meta|metadata|meta_data|schema|fields|columns|headers?|facets|crs|bbox|paging|pagination|\w*units|labels)$/;
+
+/** The same, unless they are much of it, as the links of a graph are. */
+const ASIDE = /^(links?|errors?|warnings?|messages?)$/;
 
 /** Every place in a document that holds records, the largest first. */
 export function spotsIn(document: unknown): Spot[] {
   const all = search(document, []).map((spot) => ({ spot, size: JSON.stringify(spot.value).length }));
-  const data = all.filter(({ spot }) => !spot.path.some((step) => ABOUT.test(snakeCase(String(step)))));
+  const isIn = ({ path }: Spot, names: RegExp): boolean => path.some((step) => names.test(snakeCase(String(step))));
+  const isAside = (spot: Spot, size: number): boolean =>
+    isIn(spot, ASIDE) && (size < 1000 || /"(href|rel)":/.test(JSON.stringify(spot.value)));
+  const data = all.filter(({ spot, size }) => !isIn(spot, ABOUT) && !isAside(spot, size));
   const spots = (data.length > 0 ? data : all).sort((a, b) => b.size - a.size).map(({ spot }) => spot);
   const tables = spots.filter(({ kind }) => kind !== 'values');
   if (tables.length > 0 && !isOneThing(document)) return tables;
@@ -39,7 +45,9 @@ function search(value: unknown, path: JsonPath): Spot[] {
   if (isScalar(value) || path.length > 6) return [];
   const kind = Array.isArray(value) ? kindOfArray(value) : kindOfObject(value as Record<string, unknown>);
   if (kind) return [{ path, kind, value }];
-  const entries = Array.isArray(value) ? [...value.slice(0, 5).entries()] : Object.entries(value as object);
+  const entries = Array.isArray(value)
+    ? [...(value.length <= 5 ? value : []).entries()]
+    : Object.entries(value as object);
   return entries.flatMap(([step, inner]) => search(inner, [...path, step]));
 }
 

@@ -20,7 +20,7 @@ import {
   type Reading,
 } from './reading.ts';
 import { arraysPlace } from './rows.ts';
-import { fieldsOf, type Nested, Survey } from './survey.ts';
+import { fieldsOf, type Nested, Survey, WRAPPER } from './survey.ts';
 
 /** A value from outside the record, and the expression that a hook gets it by. */
 type Inherited = readonly [field: Field, code: string];
@@ -125,7 +125,11 @@ function childOf(parent: Reading, files: Files, parents: Survey, walk: Walk, nes
         const owner = /^[a-z]\w{0,19}$/.test(parent.name) && parent.name !== 'data' ? singular(parent.name) : 'parent';
         return [{ ...field, label: isVague ? `${owner}_${label}` : label }, valueIn(walk, field.path)];
       });
-      const base = { name: snakeCase(path.join(' ')), files: files.all, capturedAt: parent.capturedAt };
+      const base = {
+        name: snakeCase(path.filter((step, at) => at > 0 || path.length === 1 || !WRAPPER.test(`${step}`)).join(' ')),
+        files: files.all,
+        capturedAt: parent.capturedAt,
+      };
       return readingOf(base, files, await surveyOf(files, compile(generatorHook(route.walk))), route, inherited);
     },
   };

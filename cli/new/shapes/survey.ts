@@ -4,7 +4,7 @@ import { periodOf } from './periods.ts';
 import { type Field, isAwkward, isRecord, isScalar } from './reading.ts';
 
 /** An object that only wraps a record's fields, so that its name adds nothing to theirs. */
-const WRAPPER = /^(properties|attributes|fields|_source|node)$/;
+export const WRAPPER = /^(properties|attributes|fields|_source|node)$/;
 
 const DEEPEST = 6;
 

@@ -19,8 +19,10 @@ export const NAMES = anyWord('id code key cik ein isbn fips zip');
 /** A code where every value has the same number of digits. */
 export const PLACE = lastWord('state county tract area district region place block group municipality account');
 
-/** A whole number that orders rows, or is part of a date. */
-export const ORDINAL = lastWord('sequence seq index idx position line step round quarter month week day hour period');
+/** A whole number that orders or groups rows, or is part of a date. */
+export const ORDINAL = lastWord(
+  'sequence seq index idx position line step round quarter month week day hour period age sex',
+);
 
 export const YEAR = lastWord('year yr fy date time period season jahr annee ano anno');
 
@@ -63,6 +65,9 @@ export const POSITION = lastWord('lat latitude lon lng long longitude x y z');
 export const KIND = lastWord('type status class category kind level flag');
 
 export const LABEL = lastWord('name title label desc description value');
+
+/** Many people share one. */
+export const PERSON = /(first|last|middle|given|family|sur|fore)_?name$/;
 
 export const PROSE = lastWord('description desc note notes comment comments memo message text summary remarks details');
 

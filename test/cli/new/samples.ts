@@ -174,6 +174,17 @@ export const SAMPLES: Record<string, Sample> = {
     query: 'select sum(paid_amt)::varchar from silver.t',
     answer: ['9007199254740993.30'],
   },
+  'numbers dressed up in JSON, and amounts in two currencies': {
+    files: {
+      'a.json': [
+        { id: 1, people: '1,234,567', growth: '1.5%', fee: '$1' },
+        { id: 2, people: '1,000', growth: '-2%', fee: '€1' },
+      ],
+    },
+    tables: ['t(id) id:long people:long growth:double fee:string'],
+    query: 'select sum(people)::int, sum(growth) from silver.t',
+    answer: [1235567, -0.5],
+  },
   'arrays under a header': {
     files: {
       'a.json': [
