@@ -14,6 +14,7 @@ export type {
   SavedQuery,
 } from './lake/dataset/dataset.ts';
 export { defineDataset } from './lake/dataset/define.ts';
+export { type DroppedOptions, dropped } from './lake/dataset/dropped.ts';
 export type {
   Append,
   AppendTable,
@@ -23,9 +24,24 @@ export type {
   Snapshot,
   Upsert,
 } from './lake/dataset/silver-table.ts';
-export * from './lake/http/api.ts';
-export * from './lake/read/api.ts';
+export type {
+  ApiKey,
+  FetchContext,
+  FetchResult,
+  OAuth2,
+  RequestOptions,
+  Source,
+  SourceResponse,
+} from './lake/dataset/source.ts';
+export { type DownloadCursor, download } from './lake/http/download.ts';
+export { pagedByCursor, pagedByNextLink, pagedByNumber, pagedByOffset } from './lake/http/paging.ts';
+export type { Since } from './lake/http/since.ts';
+export type { Field, RecordFormat } from './lake/read/format.ts';
+export { fromColumns, fromKeys } from './lake/read/reshape/from-objects.ts';
+export { type FromRowsOptions, fromRows } from './lake/read/reshape/from-rows.ts';
+export type { ReadHook, Rows, SourceFile } from './lake/read/reshape/source-file.ts';
 export { duckdb, type Engine } from './lake/sql/engine.ts';
 export { literal } from './lake/sql/quoting.ts';
 export type { Column, Columns, ColumnType, TableDefinition } from './lake/sql/schema.ts';
 export { SourceError, SourceUnavailableError, UsageError } from './lake/support/errors.ts';
+export { errorIn } from './lake/support/stated-error.ts';

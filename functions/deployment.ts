@@ -19,6 +19,9 @@ export const SUCCESS_METRIC = { namespace: 'Lakesmith', name: 'RunSucceeded' } a
 /** Sent, by `service`, when a run succeeds but a dataset that uses it cannot be brought up to date. */
 export const DEPENDENT_FAILED_METRIC = { namespace: SUCCESS_METRIC.namespace, name: 'DependentFailed' } as const;
 
+/** Where in the bucket Athena leaves what a query gives. */
+export const QUERY_RESULTS = 'athena-results/';
+
 const GLUE_TYPES: Readonly<Record<SimpleType, string>> = {
   string: 'string',
   boolean: 'boolean',

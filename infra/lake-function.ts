@@ -5,10 +5,10 @@ import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import type { Handlers } from '../functions/handlers/index.ts';
-import { acknowledge } from './acknowledge.ts';
 import type { LambdaCode } from './code/lambda-code.ts';
 import { environmentOf } from './settings/environment.ts';
 import type { Settings } from './settings/settings.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
 /** What every function of one lakehouse shares. */
 export interface FunctionContext {

@@ -7,8 +7,8 @@ import { LambdaInvoke, StepFunctionsStartExecution } from 'aws-cdk-lib/aws-stepf
 import { Construct } from 'constructs';
 import { MAX_RETRIES } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
-import { acknowledge } from './acknowledge.ts';
 import type { Functions } from './functions.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
 /** What may pass. Anything else, such as a failed quality gate, would only fail again. */
 const PASSING_ERRORS = [

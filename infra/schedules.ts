@@ -7,9 +7,9 @@ import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import { sha256 } from '../lake/support/hash.ts';
-import { acknowledge } from './acknowledge.ts';
 import { expressionOf } from './schedule-expression.ts';
 import type { Settings } from './settings/settings.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
 const MAX_NAME = 64;
 

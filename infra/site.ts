@@ -10,8 +10,8 @@ import { S3BucketOrigin } from 'aws-cdk-lib/aws-cloudfront-origins';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { Bucket, type IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { acknowledge } from './acknowledge.ts';
 import { DASHBOARDS } from './storage.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
 export interface SiteProps {
   readonly name: string;

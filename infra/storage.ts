@@ -1,9 +1,9 @@
 import { Annotations, Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket, ObjectOwnership } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { acknowledge } from './acknowledge.ts';
+import { QUERY_RESULTS } from '../functions/deployment.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
-export const QUERY_RESULTS = 'athena-results/';
 export const DASHBOARDS = 'dashboard/';
 
 const OLD_VERSION_DAYS = 30;

@@ -4,8 +4,8 @@ import { Provider } from 'aws-cdk-lib/custom-resources';
 import { Construct } from 'constructs';
 import { catalogTables } from '../functions/deployment.ts';
 import { fingerprint } from '../lake/support/hash.ts';
-import { acknowledge } from './acknowledge.ts';
 import { type FunctionContext, LakeFunction } from './lake-function.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
 const LOGS = ['silver', 'gold', 'ops'].map((zone) => `${zone}/*/_delta_log/*`);
 

@@ -8,7 +8,9 @@ const PROMISED = {
     SourceError SourceUnavailableError UsageError assetPath duckdb literal
     Config Dataset DatasetDefinition DatasetSettings DemoBatch SavedQuery DashboardPage Engine
     TableDefinition Column Columns ColumnType SilverTable RecordFormat Field Upsert Snapshot Rule Severity GoldModel GoldCheck
-    Source ApiKey FetchContext FetchResult RequestOptions SourceResponse DownloadCursor`,
+    Source ApiKey FetchContext FetchResult RequestOptions SourceResponse DownloadCursor
+    Append AppendTable pageScript dropped DroppedOptions errorIn OAuth2 Since
+    fromColumns fromKeys fromRows FromRowsOptions ReadHook Rows SourceFile`,
   'datasets/index.ts': 'builtInDatasets breweries covid earthquakes weather WeatherSettings',
   'infra/index.ts': 'Lakehouse LakehouseProps LakesmithStack LakesmithStackProps',
 };

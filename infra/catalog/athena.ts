@@ -3,11 +3,10 @@ import { CfnNamedQuery, type CfnNamedQueryProps, CfnWorkGroup } from 'aws-cdk-li
 import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { glueDatabase } from '../../functions/deployment.ts';
+import { glueDatabase, QUERY_RESULTS } from '../../functions/deployment.ts';
 import type { Dataset, SavedQuery } from '../../lake/dataset/dataset.ts';
-import { acknowledge } from '../acknowledge.ts';
 import type { Settings } from '../settings/settings.ts';
-import { QUERY_RESULTS } from '../storage.ts';
+import { acknowledge } from '../support/acknowledge.ts';
 import type { Placement } from './placement.ts';
 import { checked, fitted } from './text.ts';
 

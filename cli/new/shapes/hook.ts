@@ -1,4 +1,5 @@
-import { fromColumns, fromKeys, fromRows } from '../../../lake/read/api.ts';
+import { fromColumns, fromKeys } from '../../../lake/read/reshape/from-objects.ts';
+import { fromRows } from '../../../lake/read/reshape/from-rows.ts';
 import type { SourceFile } from '../../../lake/read/reshape/source-file.ts';
 import { Code, indented, type Properties, print } from '../text/code.ts';
 

@@ -1,13 +1,6 @@
+import { type DownloadCursor, download, pagedByCursor, pagedByNextLink, pagedByNumber, pagedByOffset } from 'lakesmith';
 import { describe, expect, it } from 'vitest';
 import type { PagedFetch } from '../../../lake/dataset/source.ts';
-import {
-  type DownloadCursor,
-  download,
-  pagedByCursor,
-  pagedByNextLink,
-  pagedByNumber,
-  pagedByOffset,
-} from '../../../lake/http/api.ts';
 import { faults, type Handler, type Request } from '../../support/stand-in.ts';
 import { fetchContext, serve } from './support.ts';
 

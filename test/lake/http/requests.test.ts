@@ -1,5 +1,5 @@
+import { download, pagedByCursor, pagedByNextLink, pagedByNumber, pagedByOffset } from 'lakesmith';
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { download, pagedByCursor, pagedByNextLink, pagedByNumber, pagedByOffset } from '../../../lake/http/api.ts';
 import { faults, type Request } from '../../support/stand-in.ts';
 import { fetchContext, quickClient, serve } from './support.ts';
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
+import type { Field, RecordFormat } from 'lakesmith';
 import { describe, expect, it } from 'vitest';
-import type { Field, RecordFormat } from '../../../lake/read/api.ts';
 import { type Cell, rowXml, STYLE, type WorkbookOptions, workbookOf, zipOf } from '../../support/packed-files.ts';
 import { BEDS, EVENTS, engine, folder, read, readRecords, refusalOf, save, scratch } from './support.ts';
 

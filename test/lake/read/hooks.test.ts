@@ -1,13 +1,6 @@
 import fc from 'fast-check';
+import { type Field, fromColumns, fromKeys, fromRows, type ReadHook, type RecordFormat } from 'lakesmith';
 import { describe, expect, it } from 'vitest';
-import {
-  type Field,
-  fromColumns,
-  fromKeys,
-  fromRows,
-  type ReadHook,
-  type RecordFormat,
-} from '../../../lake/read/api.ts';
 import { parseDocuments } from '../../../lake/read/open/json-value.ts';
 import { exactJson } from '../../../lake/read/reshape/exact-number.ts';
 import { workbookOf, zipOf } from '../../support/packed-files.ts';

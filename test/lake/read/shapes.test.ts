@@ -1,5 +1,5 @@
+import { fromColumns, fromRows, type RecordFormat } from 'lakesmith';
 import { expect, it } from 'vitest';
-import { fromColumns, fromRows, type RecordFormat } from '../../../lake/read/api.ts';
 import { describeWithRealData, realFile } from '../../support/real-data.ts';
 import { engine, readRecords, scratch } from './support.ts';
 

@@ -1,5 +1,5 @@
+import { type Field, fromRows, type RecordFormat } from 'lakesmith';
 import { describe, expect, it } from 'vitest';
-import { type Field, fromRows, type RecordFormat } from '../../../lake/read/api.ts';
 import type { Target } from '../../../lake/read/choose.ts';
 import { zipOf } from '../../support/packed-files.ts';
 import { engine, readRecords, rowsOf, save, scratch } from './support.ts';
