@@ -36,5 +36,6 @@ export function weather({ stations = ['0425W'], contact, ...settings }: WeatherS
       demo: async (folder) => (await import('./demo.ts')).writeDemo(folder),
     },
     settings,
+    ['stations', 'contact'],
   );
 }

@@ -80,7 +80,9 @@ async function isDueAgain(
   { number }: Entry,
   { applied, state }: SilverProgress,
 ): Promise<boolean> {
-  if (isLeftOut(state, number) || (await new Journal(lake.store, dataset.name).verdict(number))?.error) return true;
+  const journal = new Journal(lake.store, dataset.name);
+  if (isLeftOut(state, number) || (await journal.verdict(number))?.error) return true;
+  if ((await journal.rulings()).skipped.has(number)) return true;
   return number < applied && isGoldHeldBack(lake, dataset.name);
 }
 

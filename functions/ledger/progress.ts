@@ -1,4 +1,5 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
+import type { SilverTable } from '../../lake/dataset/silver-table.ts';
 import { companionsOf, silverTablesOf } from '../../lake/dataset/tables.ts';
 import type { Snapshot } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
@@ -66,13 +67,20 @@ export async function silverProgress(lake: Lake, dataset: Dataset): Promise<Silv
 export function isRearranged(dataset: Dataset, lead: Snapshot | undefined): boolean {
   const { applied, state } = progressOf(lead);
   if (!lead || !state.versions) return applied > 0;
-  const [before, now] = [
-    [lead.metaData.name, ...Object.keys(state.versions)],
-    silverTablesOf(dataset).map(({ name }) => name),
-  ];
+  const [before, now] = [namesWith(lead), silverTablesOf(dataset).map(({ name }) => name)];
   const isNew = ({ name }: { name: string }): boolean => !before.includes(name);
-  const anyGone = before.some((name) => !now.includes(name as string));
+  const anyGone = before.some((name) => !now.includes(name));
   return dataset.silver.some((table) => (isNew(table) ? anyGone : companionsOf(table).some(isNew)));
+}
+
+/** The declared tables that a version has loaded its batches without. */
+export function tablesAddedSince(dataset: Dataset, lead: Snapshot | undefined): SilverTable[] {
+  if (!lead || progressOf(lead).applied === 0) return [];
+  return dataset.silver.filter(({ name }) => !namesWith(lead).includes(name));
+}
+
+function namesWith(lead: Snapshot): string[] {
+  return [lead.metaData.name as string, ...Object.keys(progressOf(lead).state.versions ?? {})];
 }
 
 /** A silver table as it stood when the first one reached `lead`, so that no half-applied batch is seen. */

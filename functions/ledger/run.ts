@@ -32,6 +32,8 @@ export interface Run {
   readonly warnings: readonly string[];
   /** What the source could not fetch. The rest is published, and the run then ends as failed. */
   readonly failure?: string;
+  /** How many batches of dropped files have failed, and been gone past. */
+  readonly failedBatches?: number;
 }
 
 export interface Execution {

@@ -59,7 +59,8 @@ export async function draftBatches(
     const [only, ...others] = trials;
     if (!isRefusal(error) || !only || others.length > 0) throw error;
     const unread = { batch: only.batch, files: only.batch.files, checks: [], read: 0, quarantined: 0, warnings: [] };
-    return { outcomes: [{ ...unread, error: { name: error.name, message: error.message } }], kept: 0, warnings: [] };
+    const outcome = { ...unread, error: { name: error.name, message: error.message }, refusal: error };
+    return { outcomes: [outcome], kept: 0, warnings: [] };
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

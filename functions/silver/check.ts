@@ -82,7 +82,8 @@ function findingsOf(
   if (tally.lost > 0 && failures.length > 0) failures.push(uniqueKeyRemedy(table));
   if (tally.lost > 0 && uniqueKeyRule(dataset).severity === 'quarantine') {
     const rows = `${count(tally.lost, 'row')} in ${names} differed from another with the same key and time of capture`;
-    warnings.push(`${rows}, and went to ops.quarantine under unique_key. ${uniqueKeyRemedy(table)}`);
+    const loaded = `This batch is loaded, so run "lakesmith rebuild ${dataset.name}" after a change to the table, or restore to before it and then import.`;
+    warnings.push(`${rows}, and went to ops.quarantine under unique_key. ${uniqueKeyRemedy(table)} ${loaded}`);
   }
   const checks = results.map(({ name, severity, failedRows }) => ({ rule: name, severity, failedRows }));
   return { checks, quarantined: tally.quarantined, warnings, failures };

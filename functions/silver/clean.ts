@@ -6,7 +6,7 @@ import { BORROWED, silverSchema, TAGS } from '../../lake/dataset/tables.ts';
 import type { Engine } from '../../lake/sql/engine.ts';
 import { identifier, literal } from '../../lake/sql/quoting.ts';
 import { castColumns } from '../../lake/sql/schema.ts';
-import { DatasetError, InputError } from '../../lake/support/errors.ts';
+import { DatasetError, MismatchError } from '../../lake/support/errors.ts';
 import { count } from '../../lake/support/words.ts';
 import { byFile, namesOf, type Share } from './cleaned.ts';
 import { borrowable, unknownColumnsSql } from './merge/borrow.ts';
@@ -46,7 +46,7 @@ export async function clean(engine: Engine, dataset: Dataset, records: Records, 
   } catch (error) {
     if (error instanceof DatasetError) await blameRule(engine, place, sql, rules);
     if (!isValueError(error)) throw error;
-    throw new InputError(
+    throw new MismatchError(
       `${place}: its SQL cannot take a value in ${namesOf(files)}. ${duckDbReason(error)}. ` +
         'Use try_cast and a rule, so that such a row is quarantined.',
     );

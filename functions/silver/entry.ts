@@ -39,20 +39,19 @@ async function attempt(lake: Lake, dataset: Dataset, entry: Entry): Promise<Appl
 /** The steps of the manual's "A batch". Each is safe to repeat, and the rows become visible only at the last. */
 async function applyBatch(lake: Lake, dataset: Dataset, silver: SilverDraft, standing: Standing): Promise<Applied> {
   const { batch, wasLoaded, isExcused } = standing;
+  const journal = new Journal(lake.store, dataset.name);
   const trial = { batch, gated: !wasLoaded || isExcused };
   const drafted = await unlessOvertaken(silver.drafts, () => draftBatches(lake, dataset, silver, [trial]));
   const outcome = drafted.outcomes[0] as Outcome;
 
   if (wasLoaded && outcome.error) {
-    if (!isExcused && !isOutdated(standing, outcome.error)) throw failsNow(dataset, standing, outcome.error);
-    return { warnings: [notLoaded(standing, outcome.error)] };
+    if (!isExcused && !isOutdated(dataset, standing, outcome)) throw failsNow(dataset, outcome);
+    await journal.overrule(batch.number, 'skipped', verdictOn(dataset, drafted, outcome));
+    return { warnings: [notLoaded(outcome)] };
   }
   if (!wasLoaded) {
     await fileBatches(lake, dataset.name, [outcome]);
-    const { error } = await new Journal(lake.store, dataset.name).decide(
-      batch.number,
-      verdictOn(dataset, drafted, outcome),
-    );
+    const { error } = await journal.decide(batch.number, verdictOn(dataset, drafted, outcome));
     if (error) return { failure: error.message };
     // Another writer accepted it first, so the draft, which lacks it, must be made again.
     if (outcome.error) throw silver.lead.log.conflict();

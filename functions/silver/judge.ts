@@ -24,6 +24,8 @@ export interface MarkedTable extends CleanedTable {
 /** What became of one batch. */
 export interface Outcome extends BatchReport, Pick<Verdict, 'error' | 'warnings'> {
   readonly read: number;
+  /** What was thrown, if the batch failed before it could be judged. */
+  readonly refusal?: Error;
 }
 
 /** Adds the marks that no row can get alone: which snapshot it is in, and whether it lost to another of its key. */

@@ -2,10 +2,11 @@ import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { rulesFingerprint } from '../../lake/dataset/rules.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { Journal, type Rulings } from '../ledger/journal.ts';
-import type { Author, Verdict } from '../ledger/manifest.ts';
+import type { Author, LandedFile, Verdict } from '../ledger/manifest.ts';
 import { fileBatches, fileNewlySetAside, recordChecks } from '../ledger/ops-batches.ts';
 import { addRows, NO_ROWS, type RowCounts } from '../ledger/run.ts';
 import { acceptedRows, type Drafted, draftBatches, verdictOn } from './batches.ts';
+import { namesOf } from './cleaned.ts';
 import type { SilverDraft } from './draft.ts';
 import type { Outcome, Trial } from './judge.ts';
 import { textBytes } from './read.ts';
@@ -145,10 +146,27 @@ function rule(dataset: Dataset, { tried, drafted }: Heard, { afresh }: ReplayOpt
       continue;
     }
     if (standing.wasLoaded && !standing.isExcused) {
-      if (afresh === 'skip') overrule('skipped');
-      else if (afresh || !isOutdated(standing, outcome.error)) throw failsNow(dataset, standing, outcome.error);
+      if (afresh ? afresh === 'stop' : !isOutdated(dataset, standing, outcome)) throw failsNow(dataset, outcome);
+      overrule('skipped');
     }
-    warnings.push(notLoaded(standing, outcome.error));
+    warnings.push(notLoaded(outcome));
   }
-  return { rows: acceptedRows(drafted), warnings, overrulings };
+  return { rows: acceptedRows(drafted), warnings: [...warnings, ...surprises({ tried, drafted })], overrulings };
+}
+
+/** Says where batches that load give other rows than they first did, which nobody may have meant. */
+function surprises({ tried, drafted }: Heard): string[] {
+  const [admitted, stricter]: [LandedFile[], LandedFile[]] = [[], []];
+  for (const [index, { batch, verdict, wasLoaded }] of tried.entries()) {
+    const { error, quarantined } = drafted.outcomes[index] as Outcome;
+    if (error || !verdict) continue;
+    if (!wasLoaded) admitted.push(...batch.files);
+    else if (quarantined > verdict.rows.quarantined) stricter.push(...batch.files);
+  }
+  return [
+    ...(admitted.length > 0 ? [`What had failed passes now, and is loaded: ${namesOf(admitted)}.`] : []),
+    ...(stricter.length > 0
+      ? [`Today's rules set aside more rows of ${namesOf(stricter)} than at first. See them in ops.quarantine.`]
+      : []),
+  ];
 }

@@ -9,6 +9,7 @@ import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { DamagedFileError, DatasetError } from '../../lake/support/errors.ts';
 import type { Restore } from '../ledger/manifest.ts';
 import { isRearranged, progressOf, versionWith } from '../ledger/progress.ts';
+import { unfilledWarnings } from './added-tables.ts';
 import type { SilverDraft } from './draft.ts';
 import { isGone, scratchCopy } from './old-files.ts';
 import { replay } from './replay.ts';
@@ -23,7 +24,8 @@ export async function rollBack(
   const log = silver.drafts.find(({ base }) => base.metaData.id === mark.tableId)?.log;
   if (log) {
     try {
-      await draftVersion(lake, dataset, silver, await log.at(mark.version));
+      const then = await log.at(mark.version);
+      await draftVersion(lake, dataset, silver, then);
       silver.state = {
         ...silver.state,
         leftOut: [...(silver.state.leftOut ?? []), [mark.through + 1, mark.number - 1]],
@@ -32,7 +34,7 @@ export async function rollBack(
         operation: 'RESTORE',
         operationParameters: { runId: mark.runId, timestamp: mark.to },
       });
-      return [];
+      return unfilledWarnings(dataset, then);
     } catch (error) {
       if (!isGone(error) && !(error instanceof DatasetError)) throw error;
     }

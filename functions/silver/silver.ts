@@ -5,6 +5,7 @@ import { Journal } from '../ledger/journal.ts';
 import type { Entry } from '../ledger/manifest.ts';
 import { isRearranged, leadOf, progressOf } from '../ledger/progress.ts';
 import { type Run, withWarnings } from '../ledger/run.ts';
+import { hasTableReturned, unfilledWarnings } from './added-tables.ts';
 import { applyEntry } from './entry.ts';
 import { replay } from './replay.ts';
 import { reportBatch } from './report.ts';
@@ -19,10 +20,13 @@ export async function silver(lake: Lake, dataset: Dataset, run: Run): Promise<Ru
   const { applied } = progressOf(lead);
   const waiting = await new Journal(lake.store, dataset.name).after(applied);
 
-  const startsAfresh = isRearranged(dataset, lead) || (applied === 0 && waiting.length > LONG_JOURNAL);
+  const startsAfresh =
+    isRearranged(dataset, lead) ||
+    (applied === 0 && waiting.length > LONG_JOURNAL) ||
+    (await hasTableReturned(lake, dataset, lead));
   const warnings = startsAfresh
     ? (await replay(lake, dataset, { ...run, operation: 'REBUILD' })).warnings
-    : await applyInOrder(lake, dataset, run, waiting);
+    : [...unfilledWarnings(dataset, lead), ...(await applyInOrder(lake, dataset, run, waiting))];
   return reportBatch(lake, dataset, withWarnings(run, warnings), applied);
 }
 

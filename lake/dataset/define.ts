@@ -12,14 +12,16 @@ const NO_SOURCE: Dataset['source'] = { url: '', fetch: async () => {} };
 /**
  * Checks a dataset and fills in its defaults.
  * @param settings what a config changes, on top of the definition's own
+ * @param ownSettings the names of any others that the caller has taken out, to be offered when one is misspelt
  */
 export function defineDataset<Cursor = unknown, Step = Partial<Cursor>>(
   definition: DatasetDefinition<Cursor, Step>,
   settings: DatasetSettings = {},
+  ownSettings: readonly string[] = [],
 ): Dataset {
   refuse(definition.name, shapeMistakes(definition));
   refuse(definition.name, [...partsMissing(definition)]);
-  const changes = checkSettings(definition.name, settings);
+  const changes = checkSettings(definition.name, settings, ownSettings);
   const schedule = changes.schedule ?? definition.schedule ?? (definition.source ? 'daily' : false);
   const dataset = {
     title: definition.name,

@@ -21,13 +21,17 @@ const SETTINGS: Record<keyof DatasetSettings, readonly [z.ZodMiniType, string]> 
 };
 
 /** Refuses an unknown or impossible setting, and returns those that are set. */
-export function checkSettings(dataset: string, settings: DatasetSettings): DatasetSettings {
+export function checkSettings(
+  dataset: string,
+  settings: DatasetSettings,
+  own: readonly string[] = [],
+): DatasetSettings {
   const given = Object.entries(settings).filter(([, value]) => value !== undefined);
   for (const [name, value] of given) {
     const [schema, allowed] = SETTINGS[name as keyof DatasetSettings] ?? [];
     if (!schema) {
       throw new UsageError(
-        `Dataset ${dataset} has no setting "${name}". Choose from ${Object.keys(SETTINGS).join(', ')}.`,
+        `Dataset ${dataset} has no setting "${name}". Choose from ${[...own, ...Object.keys(SETTINGS)].join(', ')}.`,
       );
     }
     if (!schema.safeParse(value).success) {

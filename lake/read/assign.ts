@@ -1,4 +1,4 @@
-import { InputError } from '../support/errors.ts';
+import { InputError, MismatchError } from '../support/errors.ts';
 import { bettersOf, choose, type Target } from './choose.ts';
 import { type Layout, listOf } from './layout.ts';
 import { refusal } from './open/file.ts';
@@ -61,7 +61,7 @@ function lastResort(whole: Part, isOnlyTable: boolean): Assignment {
   const few = fits.find(({ rows, layout }) => rows > 0 && !layout.holds);
   if (few) return { fits: [few], warnings: [] };
   const [empty] = fits.filter(({ rows }) => rows === 0);
-  if (!empty) throw refusalOf(whole);
+  if (!empty) throw new MismatchError(refusalOf(whole).message);
   const isPlainlyEmpty = empty.file.bytes < EMPTY_PAGE_BYTES;
   const mayFill = ({ target, holds }: Layout & Target): boolean =>
     !holds && (!target?.isSnapshot || (isOnlyTable && isPlainlyEmpty));

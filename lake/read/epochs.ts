@@ -1,4 +1,5 @@
 import type { Engine } from '../sql/engine.ts';
+import { inFull } from './digits.ts';
 import { type LayoutField, listOf, type NotedFile } from './layout.ts';
 import { refusal } from './open/file.ts';
 import { UNITS } from './time-options.ts';
@@ -88,7 +89,7 @@ function evidenceSql(texts: string, { column, type, unit }: LayoutField): string
       count(*) filter (${milliseconds} between 2.2e9 and 1e11) as early,
       count(*) filter (${column} ~ '${PACKED}') as packed,
       mode(length(split_part(ltrim(${column}, '-'), '.', 1))) as digits
-    from ${texts}
+    from (select _file, if(${column} like '%e%' or ${column} like '%E%', ${inFull(column)}, ${column}) as ${column} from ${texts})
     where ${column} ~ '-?[1-9]\d{8,19}(\.\d*)?'
     group by _file`;
 }

@@ -1,5 +1,5 @@
 import { appendFileSync } from 'node:fs';
-import { isExplained, messageOf } from '../support/errors.ts';
+import { isExplained, MismatchError, messageOf } from '../support/errors.ts';
 import { type Fit, type Layout, listOf, type NotedFile, valueAt } from './layout.ts';
 import { hasMost, type Miss } from './miss.ts';
 import { Offer, type Reading } from './offer.ts';
@@ -59,7 +59,7 @@ export function runHook(
     if (isExplained(error) || (error instanceof Error && 'syscall' in error)) throw error;
     if (!isMisfit(error)) {
       const cause = `cannot be read for ${table}: its records.read failed (${messageOf(error).replace(/\.$/, '')})`;
-      throw refusal(file, cause, CHECK);
+      throw new MismatchError(refusal(file, cause, CHECK).message);
     }
     const reason = refusal(file, `cannot be read for ${table}: it ${error.message}`, CHECK);
     if (fields.isComplete) throw reason;

@@ -2,12 +2,11 @@ import type { Engine } from '../sql/engine.ts';
 import { literal } from '../sql/quoting.ts';
 import { dateReader } from './dates.ts';
 import { checkEpochs } from './epochs.ts';
-import type { Layout } from './layout.ts';
-import type { TextFile } from './open/file.ts';
+import type { Layout, NotedFile } from './layout.ts';
 import { isPlain, plainValue } from './plain.ts';
 
 export interface Page {
-  readonly file: TextFile;
+  readonly file: NotedFile;
   /** What it has at the layout's `capturedAt`. */
   readonly time: unknown;
 }
@@ -35,5 +34,11 @@ export async function pageTimes(
     value = (await dateReader(engine, texts, [capturedAt], files))(capturedAt);
   }
   const rows = await engine.rows<{ time: Date | null }>(`select ${value} as time from ${texts} order by page`);
+  for (const file of new Set(files.filter((_, page) => given[page] && !rows[page]?.time))) {
+    file.warnings?.push(
+      `${file.name} has a value under ${capturedAt.from[0]} that cannot be read as a time, so it counts as captured when it ` +
+        `arrived. Declare capturedAt: { from: '${capturedAt.from[0]}' } with its format or unit, and run "lakesmith rebuild".`,
+    );
+  }
   return rows.map(({ time }) => time);
 }

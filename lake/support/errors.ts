@@ -17,6 +17,9 @@ export class InputError extends LakesmithError {
   override name = 'InputError';
 }
 
+/** A file may well be sound, but is not what the dataset's fields, hooks or SQL ask for. */
+export class MismatchError extends InputError {}
+
 /** A batch or a gold table failed a check. Trying again gives the same answer. */
 export class QualityError extends LakesmithError {
   override name = 'QualityError';

@@ -36,7 +36,7 @@ export async function collect(lake: Lake, dataset: Dataset, context: Collection)
   const sizeFor = ({ stamp }: Arrival): number => suspects.get(stamp)?.batchSize ?? BATCH_FILES;
   const refused = ready.filter((file) => sizeFor(file) === 0);
   warnOfRefused(refused, suspects, context);
-  // Suspects go last, since a failed batch ends the run.
+  // Suspects go last, since enough failed batches end the run.
   const waiting = ready
     .filter((file) => sizeFor(file) > 0)
     .sort((a, b) => sizeFor(b) - sizeFor(a) || +a.modified - +b.modified || (a.name < b.name ? -1 : 1));

@@ -212,7 +212,9 @@ describe('running weather', () => {
     await createClient({ ...weather({ contact: 'ops@example.org' }).source, url: nws.url }).get('stations/KAAA');
     expect(nws.requests[0]!.headers['user-agent']).toBe('Lakesmith (ops@example.org)');
     expect(() => weather({ contact: 'a\nb' })).toThrow('must be an email or web address');
-    expect(() => weather({ station: 'KAAA' } as any)).toThrow('has no setting "station"');
+    expect(() => weather({ station: 'KAAA' } as any)).toThrow(
+      'has no setting "station". Choose from stations, contact, schedule',
+    );
   });
 
   it('reads 0425W every hour by default, takes in a correction, and otherwise writes no gold data', async () => {

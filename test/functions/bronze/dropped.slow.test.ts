@@ -6,6 +6,7 @@ import { fetchSlice } from '../../../functions/bronze/fetch.ts';
 import { localExecution, newRun } from '../../../functions/ledger/run.ts';
 import { configOf } from '../../../lake/config-file.ts';
 import { docks, serve } from '../../support/docks.ts';
+import { throughHandlers } from '../../support/handlers.ts';
 import { temporaryFolder, testLake } from '../../support/lake.ts';
 
 afterEach(() => vi.unstubAllEnvs());
@@ -151,17 +152,30 @@ describe('loading dropped files', () => {
     for (let n = 10; n < 31; n++) drop(`${n}.csv`, `d${n},north,1`);
     writeFileSync(join(folder, '20.csv'), 'something,else\n1,2\n');
     utimesSync(join(folder, '20.csv'), 1, 1);
-    await expect(lake.run()).rejects.toThrow('20.csv');
-    await expect(lake.run()).rejects.toThrow('20.csv');
+    expect(await lake.run()).toMatchObject({ failure: expect.stringContaining('20.csv'), rows: { read: 20 } });
     expect(await loaded()).toBe(20);
 
     drop('later.csv', 'later,north,1');
-    await lake.run();
-    expect((await lake.run()).warnings).toEqual([
-      expect.stringContaining('20.csv is left out until it is saved again'),
-    ]);
+    expect(await lake.run()).toMatchObject({
+      failure: undefined,
+      warnings: [expect.stringContaining('20.csv is left out until it is saved again')],
+    });
     drop('20.csv', 'd20,north,1');
     expect([(await lake.run()).warnings, await loaded()]).toEqual([[], 22]);
+  });
+
+  it('goes on past a file that breaks a rule on the stack too, and gives up where every file is bad', async () => {
+    const { folder, drop } = inbox();
+    const dataset = docks({ source: dropped(folder) }, { severities: { bikes_possible: 'fail' } });
+    const lake = testLake(dataset);
+    for (const n of [24, 25, 26]) drop(`${n}.csv`, `d${n},north,${n === 25 ? -1 : 1}`);
+    const { failure } = await throughHandlers({ datasets: [dataset] }, lake.folder, 'bikes');
+    expect(failure).toMatch(/^In 25.csv, 1 row broke/);
+    expect(await lake.row('select count(*) as n from silver.docks')).toEqual({ n: 2 });
+    expect(await lake.rows('select status from ops.runs')).toEqual([{ status: 'failed' }]);
+
+    for (let n = 40; n < 61; n++) drop(`${n}.csv`, `d${n},north,1,surplus`);
+    await expect(lake.run()).rejects.toThrow(/^\d\d\.csv /);
   });
 
   it('takes each file of a snapshot table for a snapshot', async () => {

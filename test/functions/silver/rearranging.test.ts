@@ -1,9 +1,11 @@
 import { describe, expect, it } from 'vitest';
+import { temporaryFile } from '../../support/lake.ts';
 import {
   FIRST,
   modelOf,
   openShops,
   SECOND,
+  sale,
   sales,
   salesLake,
   salesTable,
@@ -66,6 +68,32 @@ describe('gold stays whole', () => {
     expect(cursors).toEqual([undefined, 1, 2]);
     expect(await old.content()).toEqual(modelOf(FIRST, { sales: THIRD.sales, shops: SECOND.shops }));
     await lake.restore(first);
+    await lake.holds(FIRST);
+  });
+});
+
+describe('a silver table', () => {
+  const without = sales({ silver: [salesTable], gold: [takings] });
+
+  it('that is added says that it lacks the earlier files, until a rebuild, and again after a restore', async () => {
+    const old = salesLake(undefined, without);
+    await old.import(temporaryFile('both.json', [{ ...sale('a', 1), shop: 'north' }]));
+    const before = new Date();
+    const shared = { ...shopsTable, records: { ...shopsTable.records, shared: true } };
+    const lake = salesLake(old.store, sales({ silver: [salesTable, shared] }));
+    const told = [expect.stringMatching(/^silver.shops was added after.*"lakesmith rebuild sales"/)];
+    expect((await lake.run()).warnings).toEqual(told);
+    await lake.rebuild();
+    expect([await goldShops(lake), (await lake.run()).warnings]).toEqual([['north'], []]);
+    expect((await lake.restore(before)).warnings).toEqual(told);
+  });
+
+  it('that comes back does not bring the rows that a restore undid meanwhile', async () => {
+    const lake = salesLake();
+    const first = await lake.load(FIRST);
+    await lake.load(SECOND);
+    await salesLake(lake.store, without).restore(first);
+    await lake.run();
     await lake.holds(FIRST);
   });
 });

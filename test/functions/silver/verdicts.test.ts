@@ -5,8 +5,8 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { statusOf } from '../../../functions/ledger/status.ts';
 import { rebuildDataset, restoreDataset } from '../../../functions/pipeline.ts';
 import { parseTime } from '../../../lake/support/time.ts';
-import { csv, docks, serve } from '../../support/docks.ts';
-import { temporaryFolder, testLake } from '../../support/lake.ts';
+import { COLUMNS, csv, docks, serve } from '../../support/docks.ts';
+import { temporaryFile, temporaryFolder, testLake } from '../../support/lake.ts';
 
 const HEADER = 'id,area,bikes';
 
@@ -127,21 +127,64 @@ it('fetches the span again that a restore undid while a run was fetching', async
   expect(await lake.ids()).toBe('abc');
 });
 
-it('is held up by no batch that the first edition accepted, and a rebuild names it', async () => {
-  const old = lakeOf(docks({ silver: { records: { fields: { bikes: { type: 'integer', optional: true } } } } }));
-  await old.import(csv('id,area', 'a,north'));
-  await old.import(csv(HEADER, 'b,north,1'));
-  const time = new Date();
-  await old.import(csv(HEADER, 'c,north,1'));
-  const path = join(old.folder, 'bronze/bikes/verdicts/0000000001.json');
-  writeFileSync(path, JSON.stringify({ ...JSON.parse(readFileSync(path, 'utf8')), edition: undefined }));
+describe('a batch that the first edition accepted', () => {
+  const asFirstEdition = (folder: string) => {
+    const path = join(folder, 'bronze/bikes/verdicts/0000000001.json');
+    writeFileSync(path, JSON.stringify({ ...JSON.parse(readFileSync(path, 'utf8')), edition: undefined }));
+  };
 
-  const lake = lakeOf(docks(), old.folder);
-  await expect(lake.rebuild()).rejects.toThrow(/docks.csv.*fails now.*--skip-failing/);
-  rmSync(join(lake.folder, 'silver'), { recursive: true });
-  expect((await lake.restore(time, true)).warnings.join()).toMatch(/is not loaded.*lacks bikes/);
-  await lake.import(csv(HEADER, 'd,north,1'));
-  expect(await lake.ids()).toBe('bd');
+  it('holds nothing up if it is refused now, is named by a rebuild, and is no repeat once it is out', async () => {
+    const timed = (at: object) =>
+      docks({ silver: { columns: { ...COLUMNS, at: ['timestamp', 'When'] }, records: { fields: { at } } } });
+    const old = lakeOf(timed({ type: 'timestamp', unit: 'ms' }));
+    const seconds = csv(`${HEADER},at`, 'a,north,1,1704112200');
+    await old.import(seconds);
+    await old.import(csv(`${HEADER},at`, 'b,north,1,2024-01-01'));
+    const time = new Date();
+    await old.import(csv(`${HEADER},at`, 'c,north,1,2024-01-01'));
+    asFirstEdition(old.folder);
+
+    const lake = lakeOf(timed({ type: 'timestamp' }), old.folder);
+    await expect(lake.rebuild()).rejects.toThrow(/docks.csv.*fails now.*unit: 'ms'\. To go on.*--skip-failing/);
+    rmSync(join(lake.folder, 'silver'), { recursive: true });
+    expect((await lake.restore(time, true)).warnings.join()).toMatch(/is not loaded.*epoch seconds/);
+    await lake.import(csv(`${HEADER},at`, 'd,north,1,2024-01-01'));
+    expect(await lake.ids()).toBe('bd');
+
+    await expect(lake.import(seconds)).rejects.toThrow('epoch seconds');
+    await lakeOf(timed({ type: 'timestamp', unit: 's' }), old.folder).import(seconds);
+    expect(await lake.ids()).toBe('abd');
+  });
+
+  it("is not dropped over the dataset's own change", async () => {
+    const old = lakeOf(docks());
+    await old.import(csv(HEADER, 'a,north,1'));
+    asFirstEdition(old.folder);
+    const changed = (optional: boolean) => {
+      const [columns, fields] = [{ ...COLUMNS, note: ['string', 'A note'] }, { note: { type: 'string', optional } }];
+      const silver = { columns, records: { fields }, merge: { mode: 'snapshot', history: true } };
+      return lakeOf(docks({ silver }), old.folder);
+    };
+    const next = csv(`${HEADER},note`, 'a,north,2,full');
+    await expect(changed(false).import(next)).rejects.toThrow(/fails now.*mark the field optional/);
+    await changed(true).import(next);
+    expect(await changed(true).rows('from silver.docks_history')).toHaveLength(2);
+  });
+});
+
+it('points a repeat to the rebuild that reads it again, which says what else it changes', async () => {
+  const old = lakeOf(docks());
+  const file = csv(HEADER, 'a,north,1', 'b,north,50');
+  await old.import(file);
+  await expect(old.import(temporaryFile('late.csv', `${HEADER}\nc,north,-1\n`))).rejects.toThrow('quarantined');
+  const rules = { few: { description: 'Not too many', check: 'bikes < 10', severity: 'quarantine' } };
+  const lake = lakeOf(docks({ silver: { rules }, quarantineLimit: 0.5 }), old.folder);
+  expect((await lake.import(file)).warnings.join()).toMatch(/nothing changed.*run "lakesmith rebuild bikes"/);
+  expect((await lake.rebuild()).warnings.toSorted()).toEqual([
+    expect.stringContaining('set aside more rows of docks.csv than at first'),
+    'What had failed passes now, and is loaded: late.csv.',
+  ]);
+  expect(await lake.ids()).toBe('ac');
 });
 
 it('lets no import on a fast clock outrank a later one, or hide it from status', async () => {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { records } from '../../../lake/dataset/shape-records.ts';
 import type { FieldOptions, RecordFormat } from '../../../lake/read/format.ts';
-import { engine, read, readRecords, refusalOf, save, scratch } from './support.ts';
+import { engine, read, readOne, readRecords, refusalOf, save, scratch } from './support.ts';
 
 const formatOf = (v: FieldOptions): RecordFormat => ({ description: 'values', fields: { n: 'integer', v } });
 const isNumber = (text: string) => /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/.test(text);
@@ -137,6 +137,7 @@ describe('numbers in another unit', () => {
   it.each<[string, Partial<FieldOptions>, Partial<FieldOptions>]>([
     ['1704112200', {}, { unit: 's' }],
     ['1704112200.0', {}, { unit: 's' }],
+    ['1.7041122E9', {}, { unit: 's' }],
     ['1704112200000000', {}, { unit: 'us' }],
     ['1704112200000000000', { unit: 'ms' }, { unit: 'ns' }],
     ['1704112200000', { unit: 's' }, { unit: 'ms' }],
@@ -160,6 +161,15 @@ describe('numbers in another unit', () => {
     const found = await readRecords(engine, { it: paged(remedy) }, [save(page), save(`[${page}]`)], scratch);
     expect(found.map(({ capturedAt }) => capturedAt)).toEqual(Array(2).fill(new Date(`${NOON}Z`)));
   });
+});
+
+it.each([{}, { read: (file: any) => file.json().rows }])("warns of a page's time that cannot be read", async (how) => {
+  const format = { ...formatOf(time()), recordsAt: 'rows', capturedAt: 'at', ...how };
+  const page = (at: unknown) => JSON.stringify({ at, rows: [{ n: 1, v: null }] });
+  expect((await readOne(format, page('12h30 1.1.2024'))).warnings).toMatch(/under at that cannot be read as a time/);
+  expect((await readOne(format, page(null))).warnings ?? '').toBe('');
+  const declared = { ...format, capturedAt: { from: 'at', format: '%Hh%M %d.%m.%Y' } };
+  expect((await readOne(declared, page('12h30 01.01.2024'))).warnings ?? '').toBe('');
 });
 
 describe('a declaration', () => {
