@@ -1,10 +1,11 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { uniqueKeyRule } from '../../lake/dataset/rules.ts';
 import type { SilverTable } from '../../lake/dataset/silver-table.ts';
+import type { PagedFetch } from '../../lake/dataset/source.ts';
 import type { Engine } from '../../lake/sql/engine.ts';
 import { identifier, identifiers, literal } from '../../lake/sql/quoting.ts';
 import { recordJson } from './clean.ts';
-import { byFile, type CleanedTable } from './cleaned.ts';
+import { byFile, type CleanedTable, type Share } from './cleaned.ts';
 import { newestFirst, sameMoment } from './merge/order.ts';
 
 /**
@@ -16,7 +17,11 @@ export async function markLosers(engine: Engine, dataset: Dataset, cleaned: Clea
   const none = `(select *, false as _lost from ${rows})`;
   if (table.merge.mode === 'append') return none;
 
-  const [losers, peers, names] = [identifier(`losers_${table.name}`), peersOf(cleaned), Object.keys(table.columns)];
+  const [losers, peers, names] = [
+    identifier(`losers_${table.name}`),
+    peersOf(dataset, cleaned),
+    Object.keys(table.columns),
+  ];
   const content = `row(${identifiers(names)})`;
   await engine.run(`
     create or replace temp table ${losers} as
@@ -37,12 +42,16 @@ export async function markLosers(engine: Engine, dataset: Dataset, cleaned: Clea
 }
 
 /** What two rows share when they ought to be the same. */
-function peersOf({ table, files }: CleanedTable): string {
+function peersOf({ source }: Dataset, { table, files }: CleanedTable): string {
   if (table.merge.mode !== 'upsert') return `_snapshot, ${identifiers(table.key)}`;
   // The merge has rules of its own for a deletion, for a change of aliases, and for files with different fields.
   const lacking = byFile(files, (file) => file.lacking.join());
   const aliases = table.merge.aliases ? `, ${identifier(table.merge.aliases)}` : '';
-  return `_entry, ${sameMoment(table)}, _deleted, concat(${lacking})${aliases}`;
+  // The pages of a crawl, and the requests for each parent, differ in time only by the order in which they were made.
+  const isPart = ({ batch, tags }: Share): boolean =>
+    !batch.filesTellTime && !!(tags || (source.fetch as PagedFetch).isCrawl);
+  const time = files.some(isPart) ? `if(${byFile(files, isPart)}, null, captured_at)` : undefined;
+  return `_entry, ${sameMoment(table, time)}, _deleted, concat(${lacking})${aliases}`;
 }
 
 export function uniqueKeyRemedy({ name, key, merge }: SilverTable): string {

@@ -44,7 +44,10 @@ export function duckDbReason(error: unknown): string {
 
 /** Whether SQL failed on a value that it met, rather than on its own text or on the machine. */
 export function isValueError(error: unknown): boolean {
-  return /^(Conversion|Invalid Input|Out of Range) Error/.test(duckDbReason(error));
+  // An unknown time zone or part of a date is "not implemented".
+  return /^(Conversion|Invalid( Input)?|Out of Range|Not implemented|Decimal|Divide by Zero|Syntax) Error/.test(
+    duckDbReason(error),
+  );
 }
 
 /** Runs a dataset's SQL, and says whose mistake it is if DuckDB cannot make sense of it. */

@@ -118,6 +118,8 @@ export interface FetchResult<Step = unknown> {
 /** A source's `fetch` that keeps every page of a JSON API as one batch. */
 export interface PagedFetch<Result = void> {
   (context: FetchContext): Promise<Result>;
+  /** Whether a batch is the pages of one list, so that a later page is no later word on a key. */
+  readonly isCrawl?: boolean;
   /** Whether a batch holds only what is new, and so cannot be a snapshot. */
   readonly isIncremental?: boolean;
   /** Where a page holds its records. The silver tables look there too, unless they say otherwise. */

@@ -120,7 +120,11 @@ function helper<Options extends PagingOptions>(
     checkOptions(name, shape, options);
     const paging = pagingOf(options);
     const fetch = (context: FetchContext): Promise<unknown> => crawl(context, options, paging);
-    return Object.assign(fetch, { recordsAt: options.records, isIncremental: options.since !== undefined });
+    return Object.assign(fetch, {
+      recordsAt: options.records,
+      isCrawl: true,
+      isIncremental: options.since !== undefined,
+    });
   }) as PagingHelper<Options>;
 }
 

@@ -10,7 +10,10 @@ const REMARK_KEY = /^(messages?|msg|detail|reason|info|information|note)$/;
 const ENVELOPE_KEY = /^(meta|metadata|status|header|responseheader|response|result)$/;
 
 const FAILED =
-  /^([45]\d\d|(request_)?(error|fail|failed|failure|denied|not_processed)|invalid_request|over_\w+_limit)$/i;
+  /^([45]\d\d|(request_)?(error|fail|failed|failure|denied|not_processed)|invalid_request|over_\w+_limit|(?!no_)\w+_(error|exceeded)|rate_?limited|throttled|unauthori[sz]ed|forbidden|n(ot)?_?ok)$/i;
+/** A remark that is plainly bad news. One that only names a limit may stand on every page. */
+const COMPLAINT =
+  /(server|internal|unknown|unexpected) error|error (has )?occurred|(limit|quota) (\w+ ){0,2}(exceeded|reached)|rate.?limited|too many requests|timed out|(service|temporarily) unavailable|invalid (api.?)?key|^(unauthori[sz]ed|forbidden|access denied)/i;
 const NO_ERROR = /^(|0+|200|ok|none|null|false|success|no errors?)\.?$/i;
 
 /**
@@ -21,9 +24,10 @@ export function errorIn(reply: unknown, redact = (text: string): string => text)
   for (const part of [reply, ...valuesAt(reply, ENVELOPE_KEY)]) {
     const error = valuesAt(part, ERROR_KEY).find(isError);
     const status = valuesAt(part, STATUS_KEY).find((value) => !isObject(value) && FAILED.test(String(value)));
-    const isRefusal = valuesAt(part, SUCCESS_KEY).some((value) => value === false || value === 'false');
-    if (!error && !status && !isRefusal) continue;
-    const reason = wordsOf(error) ?? remarkIn(part) ?? JSON.stringify(error ?? status ?? { success: false });
+    const isRefusal = valuesAt(part, SUCCESS_KEY).some((value) => /^(false|0)$/i.test(String(value)));
+    if (!error && !status && !isRefusal && !COMPLAINT.test(remarkIn(part) ?? '')) continue;
+    const reason =
+      wordsOf(error) ?? remarkIn(part) ?? (status ? String(status) : JSON.stringify(error ?? { success: false }));
     return `it states an error: "${shorten(redact(reason))}"`;
   }
   return undefined;

@@ -59,7 +59,7 @@ const MUTANTS: Mutant[] = [
   {
     name: 'the model, against a renamed table that starts empty',
     file: 'functions/silver/silver.ts',
-    sound: 'isRearranged(dataset, lead) || ',
+    sound: 'isRearranged(dataset, lead) ||',
     broken: '',
     tests: ['test/functions/model.slow.test.ts', 'sequence 7'],
   },

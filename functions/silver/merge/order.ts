@@ -14,8 +14,8 @@ export function newestFirst(table: SilverTable): string {
 }
 
 /** The columns that two rows of one key share when nothing says which of them is newer. */
-export function sameMoment(table: SilverTable): string {
-  return identifiers([...table.key, ...versionOf(table), 'captured_at']);
+export function sameMoment(table: SilverTable, time = 'captured_at'): string {
+  return `${identifiers([...table.key, ...versionOf(table)])}, ${time}`;
 }
 
 function versionOf({ merge }: SilverTable): string[] {

@@ -1,4 +1,4 @@
-import { type FetchContext, pagedByNextLink } from 'lakesmith';
+import { download, type FetchContext, pagedByNextLink, pagedByNumber } from 'lakesmith';
 import { expect, it, onTestFinished } from 'vitest';
 import { fetchSlice } from '../../../functions/bronze/fetch.ts';
 import { localExecution, newRun } from '../../../functions/ledger/run.ts';
@@ -67,6 +67,20 @@ it("loads each parent's rows under its tags, though their bytes are equal, and t
     { area: 'south/east', bikes: 3 },
   ]);
   expect(server.requests.map(({ url }) => url.search)).toEqual(['', '', '?after=3', '?after=3']);
+});
+
+it('does not take a later parent or page for a later word on a key, unless a version says so', async () => {
+  const server = await serve(({ url }) => ({
+    body: Number(url.searchParams.get('page')) > 2 ? [] : [{ id: 'a', area: null, bikes: server.requests.length }],
+  }));
+  const lakeOf = (fetch: unknown, silver = {}) => testLake(docks({ source: { url: server.url, fetch }, silver }));
+  const parents = download(['areas/{area}'], { each: ['north', 'south'] });
+  for (const fetch of [parents, pagedByNumber({ path: '' })]) {
+    await expect(lakeOf(fetch).run()).rejects.toThrow(/1 row broke the rule unique_key.*add the columns/);
+  }
+  expect((await lakeOf(parents, { key: ['area', 'id'] }).run()).rows).toMatchObject({ kept: 2 });
+  const versioned = lakeOf(pagedByNumber({ path: '' }), { merge: { mode: 'upsert', version: 'bikes' } });
+  expect((await versioned.run()).rows).toMatchObject({ kept: 1, superseded: 1 });
 });
 
 it('warns when a table with no key is sent a record again', async () => {

@@ -71,6 +71,16 @@ describe('a batch that its SQL cannot take', () => {
     await lakeOf(joined('left join'), lake.folder).rebuild();
     expect(await lake.ids()).toBe('ab');
   });
+
+  it('fails alone when a value names no time zone', async () => {
+    const sql = `select * replace (hour(timezone(area, timestamptz '2024-01-01')) as bikes) from records`;
+    const lake = lakeOf(docks({ silver: { sql } }));
+    await expect(lake.import(csv(HEADER, 'b,Mars/Olympus,1'))).rejects.toThrow(
+      /cannot take a value in docks.csv.*Mars/,
+    );
+    await lake.import(csv(HEADER, 'a,Europe/Oslo,1'));
+    expect(await lake.ids()).toBe('a');
+  });
 });
 
 it('refuses a time past the year 9999, and gets past one that is in the journal', async () => {
