@@ -1,5 +1,7 @@
 import * as z from 'zod/mini';
 import type { CapturedAt, FieldOptions, RecordFormat } from '../read/format.ts';
+import { numberStyle } from '../read/number-style.ts';
+import { isNumber } from '../read/numbers.ts';
 import { formatMistake, isZone, UNITS } from '../read/time-options.ts';
 import { COLUMN_TYPES, isColumnType } from '../sql/schema.ts';
 import { byName, type Check, code, either, flag, object, oneOf, text, texts } from './shape-parts.ts';
@@ -14,11 +16,17 @@ const format = either((value) => {
   return mistake ? z.never(mistake) : text;
 });
 
-/** The options that a time of this type may have, given the others that it has. */
+const numberFormat = z.custom(
+  (value) => typeof value === 'string' && numberStyle(value),
+  "1234.5 as the source would write it, such as '$1,234.5' or '1.234,5 €'",
+);
+
+/** The options that a field of this type may have, given the others that it has. */
 function timeOptions({ type, unit: hasUnit }: Partial<FieldOptions>): Record<'unit' | 'format' | 'zone', Check> {
   if (type !== 'timestamp' && type !== 'date') {
     const notTime = absent('only a timestamp or a date has one');
-    return { unit: notTime, format: notTime, zone: notTime };
+    const own = typeof type === 'string' && isNumber(type) ? numberFormat : absent('only a time or a number has one');
+    return { unit: notTime, format: own, zone: notTime };
   }
   return {
     unit,

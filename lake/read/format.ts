@@ -30,6 +30,8 @@ export interface CapturedAt extends TimeOptions {
 
 export interface FieldOptions extends TimeOptions {
   readonly type: FieldType;
+  /** For a time, its layout. For a number, 1234.5 as the source would write it: `$1,234.5`, `1.234,5 €`, `1234.5%`. */
+  readonly format?: string;
   /**
    * Where the value is: a CSV header, or a JSON path such as `properties.mag` or `geometry.coordinates[0]`.
    * Of several, the first that the record has is used.

@@ -3,9 +3,10 @@ import { digitsOf, isDecimal } from '../sql/schema.ts';
 import { inFull, withinScale } from './digits.ts';
 import type { FieldType } from './format.ts';
 import { type LayoutField, sqlType } from './layout.ts';
+import { type NumberStyle, numberStyle, withoutSymbol } from './number-style.ts';
 import { refusal, type TextFile } from './open/file.ts';
 
-type Mark = 'point' | 'comma';
+type Mark = NumberStyle['mark'];
 
 /** How many values can be read with only one decimal mark, and how many with either, to different results. */
 type Evidence = Readonly<Record<Mark | 'either', number>>;
@@ -35,7 +36,7 @@ export function isNumber(type: FieldType): boolean {
 
 /**
  * Decides each irregular column's decimal mark from its own values, or else from the file's other numbers, and returns
- * the SQL that reads it. JSON has only the point, and no grouping.
+ * the SQL that reads it. JSON has only the point, and no grouping, unless the field has a format.
  */
 export async function numberReader(
   engine: Engine,
@@ -46,8 +47,11 @@ export async function numberReader(
 ): Promise<(field: LayoutField) => string> {
   const marks = new Map<LayoutField, Mark>();
   const reader = (field: LayoutField): string => {
-    const text = csv ? `read_sign(${field.column})` : `if(contains(${field.column}, ','), null, ${field.column})`;
-    return `try_cast(${read(text, field.type, marks.get(field) ?? 'point')} as ${sqlType(field.type)})`;
+    const { column, type, format } = field;
+    const { mark = marks.get(field) ?? 'point', symbol = '' } = numberStyle(format ?? '') ?? {};
+    const text =
+      csv || format ? `read_sign(${withoutSymbol(column, symbol)})` : `if(contains(${column}, ','), null, ${column})`;
+    return `try_cast(${read(text, type, mark)} as ${sqlType(type)})`;
   };
   if (!irregular.some((field) => isNumber(field.type))) return reader;
   await engine.run(MACROS);
@@ -55,7 +59,7 @@ export async function numberReader(
 
   const evidence = new Map<LayoutField, Evidence>();
   for (const field of fields) {
-    if (isNumber(field.type)) evidence.set(field, await weigh(engine, texts, field, csv.delimiter));
+    if (isNumber(field.type) && !field.format) evidence.set(field, await weigh(engine, texts, field, csv.delimiter));
   }
   const sum = (mark: Mark): number => [...evidence.values()].reduce((total, one) => total + one[mark], 0);
   const ofFile = prevailing({ point: sum('point'), comma: sum('comma'), either: 0 });
@@ -68,7 +72,7 @@ export async function numberReader(
       throw refusal(csv.file, cause, 'Write all its numbers one way, without thousands separators');
     } else if (own.either > 0) {
       const cause = `has ambiguous numbers under ${field.from[0]}: in 1,234 or 1.234 the mark may be decimal or for thousands`;
-      throw refusal(csv.file, cause, 'Save it separated by commas, with decimal points and no thousands separators');
+      throw refusal(csv.file, cause, "Save it separated by commas, with decimal points and no thousands separators, or give the field the format '1,234.5' or '1.234,5'");
     }
   }
   return reader;

@@ -3,7 +3,7 @@ import { literal, literals } from '../sql/quoting.ts';
 import { digitsOf, isDecimal } from '../sql/schema.ts';
 import { messageOf } from '../support/errors.ts';
 import { type LayoutField, sqlType } from './layout.ts';
-import { timePattern, timeValue } from './times.ts';
+import { isTime, timePattern, timeValue } from './times.ts';
 
 /** Values as programs write them. DuckDB's casts take more, and would round `1.5` or read `0x10` and `infinity`. */
 function plainPattern(field: LayoutField): string {
@@ -31,6 +31,7 @@ export function trimmed(text: string): string {
 export function isPlain(text: string, field: LayoutField, missing: readonly string[] = []): string {
   if (field.type === 'string') return 'true';
   if (field.type === 'json') return `json_valid(${text})`;
+  if (field.format && !isTime(field)) return `(${text} is null)`;
   const pattern = plainPattern(field);
   const markers = missing.filter((marker) => new RegExp(`^(${pattern})$`, 'u').test(marker));
   const matches = `regexp_full_match(${text}, ${literal(pattern)})`;

@@ -18,9 +18,10 @@ const EXPECTED: Readonly<Record<SimpleType | 'json', string>> = {
 
 /** What a field's values must be: "a whole number". */
 export function expected({ type, format }: LayoutField): string {
-  if (!isDecimal(type)) return format ? `${EXPECTED[type]} written as ${format}` : EXPECTED[type];
+  const written = format ? ` written as ${format}` : '';
+  if (!isDecimal(type)) return EXPECTED[type] + written;
   const { precision, scale } = digitsOf(type);
-  return `a number with at most ${precision - scale} digits before the point and ${scale} after it`;
+  return `a number${written} with at most ${precision - scale} digits before the point and ${scale} after it`;
 }
 
 /** SQL for why a value is unreadable. It may be private, so it is shown only if it is short and cannot be a phone number. */

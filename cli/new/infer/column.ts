@@ -4,14 +4,14 @@ import { nameKey } from '../../../lake/read/layout.ts';
 import { compile } from '../shapes/hook.ts';
 import { type Field, pathText, type Reading } from '../shapes/reading.ts';
 import { claim, snakeCase } from '../text/names.ts';
+import type { Guess } from './guess.ts';
 import type { Profile } from './profile.ts';
-import type { Guess } from './types.ts';
 
 /** Names that Lakesmith, DuckDB's Parquet reader or every JavaScript object has a use for. */
 const RESERVED = [...Object.keys(PROVENANCE), 'provenance', 'file_index', 'file_row_number', 'constructor'];
 
 /** The marks that the reader takes for missing unless it is told others. */
-const USUAL_MARKS = /^(na|n\/a|null)$/i;
+export const USUAL_MARKS = /^(na|n\/a|null)$/i;
 
 export interface Named {
   readonly name: string;
@@ -36,7 +36,7 @@ export interface Column extends Typed {
 /** A field that is already well named keeps its name, whatever comes before it. */
 export function nameColumns(fields: readonly Field[]): Named[] {
   const wanted = fields.map(({ label }, index) => {
-    const name = /[^\p{Script=Latin}\P{L}]{2}/u.test(label) && !/[a-z]{2}/i.test(label) ? '' : snakeCase(label);
+    const name = snakeCase(label);
     if (name === '') return `column_${index + 1}`;
     return RESERVED.includes(name) ? `own_${name}` : /^\d/.test(name) ? `n_${name}` : name;
   });
@@ -48,7 +48,7 @@ export function nameColumns(fields: readonly Field[]): Named[] {
 /** A column's entry in `fields`. */
 export function fieldOf(reading: Reading, column: Named & Partial<Typed>, all: readonly Named[]): FieldOptions {
   const { name, field, guess = { type: 'string' }, profile } = column;
-  const { hasSign, unit, format } = guess;
+  const { unit, format } = guess;
   const from = pathText(field.path);
   const isAlike = (other: Named): boolean => nameKey(pathText(other.field.path)) === nameKey(name);
   const isFound = from === name || (reading.hasHeader && isAlike(column) && all.filter(isAlike).length === 1);
@@ -56,9 +56,9 @@ export function fieldOf(reading: Reading, column: Named & Partial<Typed>, all: r
   const isText = guess.type === 'string';
   // Among texts, NA may be Namibia and None a real answer.
   const missing = isText ? marks.filter((mark) => mark === 'null') : marks;
-  const isUsual = missing.length === 0 || (!isText && !hasSign && missing.every((mark) => USUAL_MARKS.test(mark)));
+  const isUsual = missing.length === 0 || (!isText && missing.every((mark) => USUAL_MARKS.test(mark)));
   return {
-    type: hasSign ? 'string' : guess.type,
+    type: guess.type,
     from: isFound ? undefined : from,
     unit,
     format,

@@ -8,11 +8,10 @@ export function sqlName(name: string, keywords: ReadonlySet<string>): string {
   return keywords.has(name) ? identifier(name) : name;
 }
 
-/** SQL for a column that the reader cannot finish alone: a number with a sign, or a local time whose offset is elsewhere. */
+/** SQL for a local time whose offset is in another column. */
 export function derivation(column: Typed, all: readonly Typed[], keywords: ReadonlySet<string>): string | undefined {
   const { guess, profile } = column;
   const name = sqlName(column.name, keywords);
-  if (guess.hasSign) return `regexp_replace(${name}, '[$€£¥%,]', '', 'g')::${guess.type}`;
   const isLocal =
     guess.type === 'timestamp' && profile.clock > 0 && profile.offset === 0 && !/utc|gmt/.test(column.name);
   if (!isLocal) return undefined;

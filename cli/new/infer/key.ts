@@ -23,7 +23,7 @@ function roleOf({ name, guess: { type }, field, profile }: Column): Role | undef
   if (hint.ID.test(name) && (type === 'string' || !/(num|number|no|nr)$/.test(name) || name.includes('_'))) return 'id';
   if (hint.CODE.test(name) || (type === 'string' && profile.whole === profile.values)) return 'code';
   if (type === 'long') return hint.ORDINAL.test(name) ? 'ordinal' : undefined;
-  const spellsNumbers = Math.max(profile.plain, profile.written) > profile.values / 2;
+  const spellsNumbers = Math.max(profile.plain, profile.byPoint, profile.byComma) > profile.values / 2;
   return profile.longest <= 200 && !spellsNumbers && !hint.PERSON.test(name) ? 'text' : undefined;
 }
 

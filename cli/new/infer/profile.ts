@@ -2,11 +2,20 @@ import type { Engine } from '../../../lake/sql/engine.ts';
 import { identifier, literal, literals } from '../../../lake/sql/quoting.ts';
 
 /** What publishers write where they have no number or date. */
-const MARKS = 'na n/a null none nil nan n.a. #n/a (na) (x) \\n - -- – — . .. ... … : ?'.split(' ');
+const MARKS = 'na n/a null none nil nan n.a. #n/a (na) (x) \\n - -- – — . .. ... … : ? * ** *** (d) (s)'.split(' ');
 
 const CLOCK = String.raw`(T|,?\pZ+)\d\d?:\d\d(:\d\d([.,]\d+)?)?\pZ*([ap]m)?\pZ*(Z|UTC|GMT)?([+-]\d\d(:?\d\d)?)?`;
 const MONTH = '(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*';
 const NAMED_DAY = String.raw`([a-z]+,? )?(\d\d?[- ]${MONTH}[- ,]+|${MONTH}\.? \d\d?,? )(\d\d|\d{4})`;
+
+/** A currency, or the percent sign. */
+const SYMBOL = String.raw`[A-Z]{0,2}\p{Sc}|%|USD|EUR|GBP|CHF|kr|zł|Kč`;
+
+/** A number that may have grouping, a symbol and an accountant's sign. */
+function dressed(group: string, mark: string): string {
+  const digits = String.raw`(\d+|[1-9]\d{0,2}([${group}\pZ'’]\d\d\d?)*[${group}\pZ'’]\d{3})(${mark}\d+)?|${mark}\d+`;
+  return String.raw`[-+−(]?((${SYMBOL})\pZ?)?[-(]?(${digits})(\pZ?(${SYMBOL}))?[-)]?`;
+}
 
 /** The ways of writing a value that are told apart, in any case of letters. */
 const FORMS = {
@@ -15,11 +24,8 @@ const FORMS = {
   padded: String.raw`[+-]?0\d+([.,]\d+)?|\+\d{7,}`,
   plain: String.raw`[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,3})?`,
   exponent: String.raw`.*\de[+-]?\d+`,
-  thousands: String.raw`-?(\d+|[1-9]\d{0,2}([,\pZ'’]\d{3})+)`,
-  oneComma: String.raw`-?\d{1,3},\d{3}`,
-  written: String.raw`[-+−(]?([$€£¥]\pZ?)?-?(\d+|\d{1,3}([.,\pZ'’]\d{2,3})*[.,\pZ'’]\d{3})([.,]\d+)?(\pZ?[$€£¥])?[-)]?`,
-  percent: String.raw`-?\d+(\.\d+)? ?%`,
-  signed: String.raw`-?[$€£¥]?-?(\d+|\d{1,3}(,\d{3})+)(\.\d\d?)?`,
+  byPoint: dressed(',', String.raw`\.`),
+  byComma: dressed(String.raw`\.`, ','),
   endsInZero: String.raw`.*[.,]\d*0`,
   month: String.raw`\d{4}-(0[1-9]|1[0-2])`,
   compactDay: String.raw`(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])`,
@@ -39,8 +45,8 @@ export interface Profile extends Readonly<Record<Form, number>> {
   /** The rows that have one of them. */
   readonly present: number;
   readonly marks: readonly string[];
-  /** How many different currency signs they have. */
-  readonly currencies: number;
+  /** The different currency or percent signs that they have. */
+  readonly symbols: readonly string[];
   readonly example: string;
   readonly shortest: number;
   readonly longest: number;
@@ -49,8 +55,13 @@ export interface Profile extends Readonly<Record<Form, number>> {
   /** The fewest and the most digits after the decimal mark. */
   readonly leastScale: number;
   readonly scale: number;
-  /** The most digits before it. */
+  /** The most after a last point, and after a last comma. */
+  readonly pointScale: number;
+  readonly commaScale: number;
+  /** The most digits in all, without the zeros at either end. */
   readonly digits: number;
+  /** The most before a decimal point or comma. */
+  readonly wholeDigits: number;
 }
 
 export function profile(engine: Engine, table: string, column: string): Promise<Profile> {
@@ -65,7 +76,12 @@ export function profile(engine: Engine, table: string, column: string): Promise<
     ),
 
     present as (
-      select text, n, try_cast(text as double) as number, length(regexp_extract(text, '[.,](\d+)\D*$', 1)) as scale
+      select
+        text,
+        n,
+        try_cast(text as double) as number,
+        length(regexp_extract(text, '[.,](\d+)\D*$', 1)) as scale,
+        regexp_extract(text, ${literal(SYMBOL)}) as symbol
       from texts
       where not is_mark
     )
@@ -74,7 +90,7 @@ export function profile(engine: Engine, table: string, column: string): Promise<
       count(*) as values,
       coalesce(sum(n), 0) as present,
       (select coalesce(list(text order by text), []) from texts where is_mark) as marks,
-      count(distinct nullif(regexp_extract(text, '[$€£¥]'), '')) as currencies,
+      coalesce(list(distinct symbol) filter (symbol <> ''), []) as symbols,
       coalesce(min(text), '') as example,
       min(length(text)) as shortest,
       max(length(text)) as longest,
@@ -82,7 +98,10 @@ export function profile(engine: Engine, table: string, column: string): Promise<
       max(number) as greatest,
       min(scale) as "leastScale",
       max(scale) as scale,
-      max(length(regexp_replace(text, '\D', '', 'g')) - scale) as digits,
+      coalesce(max(scale) filter (regexp_matches(text, '\.\d+\D*$')), 0) as "pointScale",
+      coalesce(max(scale) filter (regexp_matches(text, ',\d+\D*$')), 0) as "commaScale",
+      max(length(trim(regexp_replace(text, '\D', '', 'g'), '0'))) as digits,
+      max(length(regexp_replace(text, '\D', '', 'g')) - scale) as "wholeDigits",
       ${forms.join(',\n')}
     from present`);
 }

@@ -1,7 +1,9 @@
+import { listOf } from '../../../lake/read/layout.ts';
 import { identifier } from '../../../lake/sql/quoting.ts';
 import { count } from '../../../lake/support/words.ts';
+import { quoted } from '../text/code.ts';
 import type { Field, Reading } from '../shapes/reading.ts';
-import type { Column } from './column.ts';
+import { type Column, USUAL_MARKS } from './column.ts';
 import { derivation } from './derived.ts';
 import { findKey, type Key } from './key.ts';
 import { RECORDS, typeColumns, type Workbench } from './typing.ts';
@@ -79,10 +81,7 @@ async function tableOf(bench: Workbench, reading: Reading): Promise<Table> {
     : read;
   const notes = [
     ...(reading.notes ?? []),
-    ...columns.flatMap(({ name, guess, sql }) => {
-      if (sql && !guess.hasSign) return `${name} is local time, and its sql turns it into UTC.`;
-      return guess.note ? `${name} ${guess.note}.` : [];
-    }),
+    ...columns.flatMap(notesOn),
     ...(key?.repeats
       ? [
           `Its ${count(read, 'record')} are captures of ${count(rows, 'key')}, and the latest of each is kept. If each file is the whole table, make merge a snapshot.`,
@@ -96,4 +95,12 @@ async function tableOf(bench: Workbench, reading: Reading): Promise<Table> {
     ...(setAside > 0 ? [`${count(setAside, 'row')} will be quarantined, as totals or as no record at all.`] : []),
   ];
   return { reading, columns, key, rows, setAside, notes };
+}
+
+function notesOn({ name, guess, profile, sql }: Column): string[] {
+  const marks = guess.type === 'string' ? [] : profile.marks.filter((mark) => !USUAL_MARKS.test(mark));
+  return [
+    sql ? 'is local time, and its sql turns it into UTC' : guess.note,
+    marks.length > 0 && `is null where the sample has ${listOf(marks.map(quoted))}`,
+  ].flatMap((note) => (note ? `${name} ${note}.` : []));
 }

@@ -4,8 +4,9 @@ import { identifier } from '../../../lake/sql/quoting.ts';
 import { InputError } from '../../../lake/support/errors.ts';
 import type { Reading } from '../shapes/reading.ts';
 import { formatOf, type Named, nameColumns, type Typed } from './column.ts';
+import { type Guess, TEXT } from './guess.ts';
 import { profile } from './profile.ts';
-import { type Guess, guessesFor, TEXT } from './types.ts';
+import { guessesFor } from './types.ts';
 
 /** Where the records of the reading in hand are. */
 export const RECORDS = 'raw.sample';

@@ -1,30 +1,27 @@
-const LETTERS: Readonly<Record<string, string>> = {
-  ß: 'ss',
-  æ: 'ae',
-  œ: 'oe',
-  ø: 'o',
-  đ: 'd',
-  ł: 'l',
-  ı: 'i',
-  þ: 'th',
-};
+import anyAscii from 'any-ascii';
 
 const LONGEST = 60;
 
-/** A name that a table or a column can have, or `''` if the text has nothing to make one of. */
+/** A name that a table or a column can have, in Latin letters, or `''` if the text has nothing to make one of. */
 export function snakeCase(text: string): string {
   const name = text
-    .normalize('NFKD')
-    .replace(/\p{M}/gu, '')
+    .normalize('NFKC')
+    .replace(/\P{ASCII}/gu, spelling)
     .replace(/^\d+[a-z]?\.\s+(?=\p{L})/u, '')
     .replace(/([a-z])([A-Z])|([A-Z\d])([A-Z][a-z]{2})/g, '$1$3_$2$4')
     .toLowerCase()
-    .replace(/[^\0-\x7f]/g, (letter) => LETTERS[letter] ?? letter)
     .replaceAll('%', ' percent ')
     .replace(/(^|\s)#(\s|$)/, ' number ')
     .replace(/[^a-z0-9]+/g, '_')
     .replace(/^_/, '');
   return name.slice(0, LONGEST).replace(/_$/, '');
+}
+
+/** A letter of any script in Latin ones. A sign such as ° or € only parts words. */
+function spelling(character: string): string {
+  if (!/[\p{L}\p{M}\p{N}]/u.test(character)) return ' ';
+  const letters = anyAscii(character).replace(/\W/g, '');
+  return /\p{Lu}/u.test(character) ? letters.toUpperCase() : letters;
 }
 
 /** The name, or the first of `name_2`, `name_3` and so on that is free. It is then taken. */

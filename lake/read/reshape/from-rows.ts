@@ -10,7 +10,10 @@ export interface FromRowsOptions {
   readonly header?: number | readonly number[] | string;
   /** Names for the columns, where there is no header or in place of it. */
   readonly columns?: readonly string[];
-  /** Columns that are really values, such as years. Each of their filled cells becomes a record. */
+  /**
+   * Columns that are really values, such as years. Each of their filled cells becomes a record, named by the
+   * header, or by the group `name` in it: `/^pop_(?<name>\d{4})$/`.
+   */
   readonly unpivot?: RegExp;
   /**
    * What such a record calls the column's name and the cell.
@@ -18,7 +21,7 @@ export interface FromRowsOptions {
    */
   readonly into?: readonly [name: string, value: string];
   /**
-   * Whether the last rows are notes, if only one cell of each is filled.
+   * Whether the last rows are notes, if each is one cell, or a mark such as `(1)` and a text.
    * @default if they read like notes, with a warning
    */
   readonly footnotes?: boolean;
@@ -47,6 +50,8 @@ export function* fromRows(rows: Table | null | undefined, options: FromRowsOptio
     const header = takeHeader(rest, options);
     if (!header) return;
     const recordsOf = options.unpivot ? unpivoting(header.names, options.unpivot, options.into) : keying(header.names);
+    const margin = Math.max(0, header.names.findIndex(Boolean));
+    const isTotal = ({ cells }: Row): boolean => typeof cells[margin] === 'string' && TOTALS.test(cells[margin]);
     let last: Row | undefined;
     let totals = 0;
     for (const row of withoutFootnotes(rest, header.names, options, rows.warn)) {
@@ -106,7 +111,8 @@ function* withoutFootnotes(
   const margin = names.findIndex(Boolean);
   let held: Row[] = [];
   for (const row of rows) {
-    const mayBeNote = row.filled === 1 && names.length > 1 && footnotes !== false;
+    const isMarked = footnotes === true && isMarkedNote(row.cells, names.filter(Boolean).length, held.length > 0);
+    const mayBeNote = (row.filled === 1 || isMarked) && names.length > 1 && footnotes !== false;
     if (mayBeNote && (footnotes || held.length > 0 || NOTE.test(labelOf(row.cells[0] ?? row.cells[margin]))))
       held.push(row);
     else {
@@ -122,6 +128,13 @@ function* withoutFootnotes(
   );
 }
 
+/** Whether a row of a wider table is a note in two cells. A bare number or letter is a mark only among other notes. */
+export function isMarkedNote(cells: Cells, width: number, followsNote: boolean): boolean {
+  const [mark = '', text = '', more] = cells.filter(isFilled).map(labelOf);
+  const isMark = /^([*†‡]+|[([]\w\w?[)\]]|((foot)?notes?|sources?):?)$/i.test(mark) || (followsNote && /^(\d\d?|[a-z])[.)]?$/.test(mark));
+  return isMark && more === undefined && width > 2 && /\p{L}.* /u.test(text);
+}
+
 function checkWidth({ cells, number, filled }: Row, width: number, isSparse = false): void {
   if (cells.length > width && cells.slice(width).some(isFilled)) {
     const hint = 'if a title was taken for the header, give fromRows the right one';
@@ -131,10 +144,6 @@ function checkWidth({ cells, number, filled }: Row, width: number, isSparse = fa
     const hint = filled === 1 ? 'if that is a note, give fromRows footnotes: true' : 'it may be cut off';
     throw new Misfit(`has ${cells.length} of ${width} cells in row ${number}: ${hint}`);
   }
-}
-
-function isTotal({ cells: [first] }: Row): boolean {
-  return typeof first === 'string' && TOTALS.test(first);
 }
 
 function keying(names: readonly string[], columns = [...names.keys()]): (cells: Cells) => [Item] {
@@ -160,9 +169,10 @@ function unpivoting(
   if (taken !== undefined)
     throw new Error(`it has a column ${names[taken]}, so fromRows needs other names in \`into\``);
   const keyed = keying(names, narrow);
+  const labels = names.map((name) => name.match(pattern)?.groups?.name ?? name);
   return (cells) => {
     const [shared] = keyed(cells);
     const filled = wide.filter((column) => isFilled(cells[column]));
-    return filled.map((column) => ({ ...shared, [nameKey]: names[column], [valueKey]: cells[column] }));
+    return filled.map((column) => ({ ...shared, [nameKey]: labels[column], [valueKey]: cells[column] }));
   };
 }
