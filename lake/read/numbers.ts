@@ -72,7 +72,11 @@ export async function numberReader(
       throw refusal(csv.file, cause, 'Write all its numbers one way, without thousands separators');
     } else if (own.either > 0) {
       const cause = `has ambiguous numbers under ${field.from[0]}: in 1,234 or 1.234 the mark may be decimal or for thousands`;
-      throw refusal(csv.file, cause, "Save it separated by commas, with decimal points and no thousands separators, or give the field the format '1,234.5' or '1.234,5'");
+      throw refusal(
+        csv.file,
+        cause,
+        "Save it separated by commas, with decimal points and no thousands separators, or give the field the format '1,234.5' or '1.234,5'",
+      );
     }
   }
   return reader;

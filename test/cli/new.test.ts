@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { addToConfig } from '../../cli/new/add-to-config.ts';
 import { identifierFor } from '../../cli/new/text/identifier.ts';
+import { snakeCase } from '../../cli/new/text/names.ts';
 import { contentsOf } from '../support/docks.ts';
 import { lakesmith, temporaryFolder } from '../support/lake.ts';
 
@@ -78,6 +79,11 @@ describe('lakesmith new', () => {
     expect([status, read()]).toEqual([1, config]);
     expect(stderr).toContain(`import tides from './datasets/tides/index.ts';`);
   });
+});
+
+it('names a column in Latin letters', () => {
+  const names = ['Цена', 'ЦЕНА', 'Größe', 'Temp (°C)', 'dateÉchéance'].map(snakeCase);
+  expect(names).toEqual(['tsena', 'tsena', 'grosse', 'temp_c', 'date_echeance']);
 });
 
 describe("adding to a config keeps its author's formatting", () => {

@@ -58,7 +58,8 @@ export function numbers(column: Evidence): Guess[] {
   const note = symbol === '%' ? 'is in percent: 12% is 12' : doubt;
   const own = { ...column, scale };
   const whole: Guess[] = scale === 0 && !isMoney(own) ? [{ type: 'long' }] : [];
-  const guesses: Guess[] = symbol === '%' ? [{ type: 'double' }] : symbol ? [exact(own)] : [...whole, ...fractions(own)];
+  const guesses: Guess[] =
+    symbol === '%' ? [{ type: 'double' }] : symbol ? [exact(own)] : [...whole, ...fractions(own)];
   return [
     ...guesses.map((guess) => ({ note, ...guess, format })),
     { ...TEXT, note: 'is text, because some of its numbers cannot be read' },

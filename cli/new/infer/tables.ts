@@ -1,8 +1,8 @@
 import { listOf } from '../../../lake/read/layout.ts';
 import { identifier } from '../../../lake/sql/quoting.ts';
 import { count } from '../../../lake/support/words.ts';
-import { quoted } from '../text/code.ts';
 import type { Field, Reading } from '../shapes/reading.ts';
+import { quoted } from '../text/code.ts';
 import { type Column, USUAL_MARKS } from './column.ts';
 import { derivation } from './derived.ts';
 import { findKey, type Key } from './key.ts';

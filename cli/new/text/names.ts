@@ -18,10 +18,11 @@ export function snakeCase(text: string): string {
 }
 
 /** A letter of any script in Latin ones. A sign such as ° or € only parts words. */
-function spelling(character: string): string {
+function spelling(character: string, at: number, text: string): string {
   if (!/[\p{L}\p{M}\p{N}]/u.test(character)) return ' ';
   const letters = anyAscii(character).replace(/\W/g, '');
-  return /\p{Lu}/u.test(character) ? letters.toUpperCase() : letters;
+  const isAmongCapitals = /\p{Lu}{2}/u.test(text.slice(Math.max(0, at - 1), at + 2));
+  return isAmongCapitals ? letters.toUpperCase() : letters;
 }
 
 /** The name, or the first of `name_2`, `name_3` and so on that is free. It is then taken. */

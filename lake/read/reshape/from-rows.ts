@@ -129,9 +129,11 @@ function* withoutFootnotes(
 }
 
 /** Whether a row of a wider table is a note in two cells. A bare number or letter is a mark only among other notes. */
-export function isMarkedNote(cells: Cells, width: number, followsNote: boolean): boolean {
+function isMarkedNote(cells: Cells, width: number, followsNote: boolean): boolean {
   const [mark = '', text = '', more] = cells.filter(isFilled).map(labelOf);
-  const isMark = /^([*†‡]+|[([]\w\w?[)\]]|((foot)?notes?|sources?):?)$/i.test(mark) || (followsNote && /^(\d\d?|[a-z])[.)]?$/.test(mark));
+  const isMark =
+    /^([*†‡]+|[([]\w\w?[)\]]|((foot)?notes?|sources?):?)$/i.test(mark) ||
+    (followsNote && /^(\d\d?|[a-z])[.)]?$/.test(mark));
   return isMark && more === undefined && width > 2 && /\p{L}.* /u.test(text);
 }
 

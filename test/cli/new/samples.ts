@@ -30,6 +30,18 @@ export const SAMPLES: Record<string, Sample> = {
     query: 'select min(plz), sum(betrag)::varchar, max(datum)::varchar from silver.t',
     answer: ['01067', '1234.40', '2024-04-01'],
   },
+  'currencies, percentages and Cyrillic names': {
+    files: {
+      'a.json': [
+        { id: 1, Цена: '1.234,50 €', share: '12.5%', paid: '$1' },
+        { id: 2, Цена: '0,25 €', share: '3%', paid: '£2' },
+      ],
+    },
+    tables: ['t(id) id:long tsena:decimal(18,2) share:double paid:string'],
+    query: 'select sum(tsena)::varchar, sum(share) from silver.t',
+    answer: ['1234.75', 15.5],
+    says: 'paid is text, because it mixes currencies',
+  },
   'a log in which whole rows repeat': {
     files: {
       'a.csv': lines(
@@ -85,9 +97,9 @@ export const SAMPLES: Record<string, Sample> = {
       ),
     },
     tables: [
-      't() column_1:long order:string price_2:decimal(18,4) price:decimal(18,4) own_source_file:string column_6:long own_constructor:string n_2nd:string select:double',
+      't() column_1:long order:string price_2:decimal(18,4) price:decimal(18,4) own_source_file:string ren_kou:long own_constructor:string n_2nd:string select:double',
     ],
-    query: 'select sum(price_2)::int, sum(price)::int, sum(column_6)::int, max(own_source_file) from silver.t',
+    query: 'select sum(price_2)::int, sum(price)::int, sum(ren_kou)::int, max(own_source_file) from silver.t',
     answer: [4, 6, 11, 'g'],
   },
   'hostile text in keys and paths': {

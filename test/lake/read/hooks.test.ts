@@ -38,6 +38,11 @@ describe('a hook', () => {
       'id,x,y,z\n1,1.5,2,\n',
     ],
     [
+      'columns that hold their name, and a note in two cells',
+      (file) => fromRows(file.rows(), { unpivot: /^pop_(?<name>.)$/, into: ['a', 'b'], footnotes: true }),
+      'id,pop_x,pop_y\n1,1.5,2\n(1),Counted in June,\n',
+    ],
+    [
       'a header of two rows, and notes',
       (file) =>
         [...fromRows(file.rows(), { header: [2, 3], footnotes: true })].map((row) => ({

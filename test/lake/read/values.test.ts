@@ -70,6 +70,18 @@ describe('a value, in CSV, as a JSON string and as a JSON number', () => {
       { type: 'date', format: '%m/%d/%Y' },
       { '1/2/2024': '2024-01-02', '2024-01-03': '2024-01-03', '13/2/2024': null },
     ],
+    [
+      { type: 'decimal(9,2)', format: '$1,234.5' },
+      { '$1,200.10': '1200.10', '-$1': '-1.00', '($2.50)': '-2.50', 7: '7.00', '€3': null, '$1.200,10': null },
+    ],
+    [
+      { type: 'double', format: '1.234,5 €' },
+      { '1.234 €': '1234.0', '-0,5€': '-0.5', '1,234': '1.234', '1.5': null },
+    ],
+    [
+      { type: 'double', format: '1234.5%' },
+      { '12.5 %': '12.5', '3%': '3.0', '%': null },
+    ],
     [{ type: 'date', format: '%YM%m' }, { '2024M02': '2024-02-01' }],
     [
       { type: 'date', unit: 's', zone: 'Europe/Oslo' },
