@@ -3,12 +3,14 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { benchEarthquakes } from './earthquakes.ts';
 import { benchFormats } from './formats.ts';
+import { benchReplay } from './replay.ts';
 import { benchWeather } from './weather.ts';
 
 const PARTS: Record<string, (folder: string) => Promise<void>> = {
   earthquakes: benchEarthquakes,
   weather: benchWeather,
   formats: benchFormats,
+  replay: benchReplay,
 };
 
 console.log(`Synthetic data. Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}.`);

@@ -19,7 +19,7 @@ const MUTANTS: Mutant[] = [
     file: 'lake/store/folder.ts',
     sound: 'this.place(key, body, link)',
     broken: 'this.place(key, body, rename)',
-    tests: ['test/functions/upkeep/restore.test.ts', 'is ordered against it'],
+    tests: ['test/functions/upkeep/restore.slow.test.ts', 'is ordered against it'],
   },
   {
     name: 'conditional write, S3',
@@ -33,21 +33,21 @@ const MUTANTS: Mutant[] = [
     file: 'lake/delta/statistics.ts',
     sound: 'maxValues[name]] = [low, high]',
     broken: 'maxValues[name]] = [low, low]',
-    tests: ['test/functions/silver/rebuild.test.ts', 'writes statistics'],
+    tests: ['test/functions/silver/rebuild.slow.test.ts', 'writes statistics'],
   },
   {
     name: 'de-duplication of rows',
     file: 'functions/silver/merge/resolve.ts',
     sound: ') = 1`;',
     broken: ') >= 1`;',
-    tests: ['test/functions/silver/rebuild.test.ts', 'gives the same rows'],
+    tests: ['test/functions/silver/rebuild.slow.test.ts', 'gives the same rows'],
   },
   {
     name: 'de-duplication of batches',
     file: 'functions/ledger/journal.ts',
     sound: 'if (existing && existing.number > again) return existing;',
     broken: '',
-    tests: ['test/functions/upkeep/restore.test.ts', 'imported again'],
+    tests: ['test/functions/upkeep/restore.slow.test.ts', 'imported again'],
   },
   {
     name: 'the model, against a cursor that jumps a restore',
