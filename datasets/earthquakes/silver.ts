@@ -79,8 +79,11 @@ export const silverEvents: SilverTable = {
           net || code,
           id
         ) as event_id,
-        -- USGS revised nothing in the first weeks of 1970, so such a record counts in seconds.
-        epoch_ms(updated) between 1e9 and 4e9 as is_in_seconds,
+        -- USGS revised nothing in the first weeks of 1970, so such a record counts in seconds,
+        -- unless its file also has revisions from the days before those, or from the months after.
+        epoch_ms(updated) between 1e9 and 2.2e9 and provenance.file not in (
+          select provenance.file from records where abs(epoch_ms(updated)) < 1e11 and epoch_ms(updated) not between 1e9 and 2.2e9
+        ) as is_in_seconds,
         -- USGS gives some deleted events the position 0, 0, which stands for none.
         lower(status) = 'deleted' and longitude = 0 and latitude = 0 as is_nowhere
       from records

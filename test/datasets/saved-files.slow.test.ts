@@ -85,6 +85,13 @@ describe('earthquakes', () => {
       '2024-01-01T00:00:00.000Z',
     ]);
   });
+
+  it('stay in January 1970 when their file runs on through that year', async () => {
+    const lake = testLake(earthquakes());
+    const times = ['1970-01-20T17:21:07.200Z', '1970-06-01T00:00:00.000Z'];
+    await lake.import(json(times.map((time, n) => event(`old${n}`, { time, updated: time }))));
+    expect((await lake.rows('select time from earthquake_events order by 1')).map(({ time }) => time)).toEqual(times);
+  });
 });
 
 describe('breweries', () => {
