@@ -5,7 +5,7 @@ import { join } from 'node:path';
 export const OWN_PAGE = {
   'tides/page.ts': `
     import { bars, card, cards, chart, Plot, panel, rows, show } from 'lakesmith/dashboard';
-    import { metres, type Port } from './words.ts';
+    import { metres, type Port } from './words.js';
 
     const ports = rows<Port>('ports').sort((a, b) => b.highest - a.highest);
     show(
