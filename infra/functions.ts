@@ -1,6 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { Construct } from 'constructs';
+import { CACHE } from '../lake/store/cache.ts';
 import { UNFINISHED } from '../lake/store/folder.ts';
 import { type FunctionContext, LakeFunction, type LakeFunctionProps } from './lake-function.ts';
 import { grantSource } from './source-access.ts';
@@ -45,7 +46,7 @@ export class Functions extends Construct {
     this.dashboard = define('Dashboard', {
       handler: 'dashboard',
       description: 'Draws the dashboards',
-      access: { read: TABLES, replace: [`${DASHBOARDS}*`] },
+      access: { read: TABLES, replace: [`${DASHBOARDS}*`, `${CACHE}*`] },
     });
     this.record = define('Record', {
       handler: 'record',

@@ -5,6 +5,7 @@ import { LogGroup } from 'aws-cdk-lib/aws-logs';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import type { Handlers } from '../functions/handlers/index.ts';
+import { CACHE } from '../lake/store/cache.ts';
 import type { LambdaCode } from './code/lambda-code.ts';
 import { environmentOf } from './settings/environment.ts';
 import type { Settings } from './settings/settings.ts';
@@ -79,7 +80,7 @@ function lakeStatements(bucket: IBucket, access: LakeAccess): PolicyStatement[] 
   return [
     // Without this on the whole bucket, S3 may answer 403 for a key that is merely absent.
     new PolicyStatement({ actions: ['s3:ListBucket'], resources: [bucket.bucketArn] }),
-    ...allow('s3:GetObject', ['lakesmith.json', ...read]),
+    ...allow('s3:GetObject', ['lakesmith.json', `${CACHE}*`, ...read]),
     ...allow('s3:PutObject', [...create, ...replace]),
     ...allow('s3:DeleteObject', remove),
     new PolicyStatement({

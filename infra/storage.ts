@@ -3,6 +3,7 @@ import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket, ObjectOwners
 import { Construct } from 'constructs';
 import { QUERY_RESULTS } from '../functions/deployment.ts';
 import { acknowledge } from './support/acknowledge.ts';
+import { CACHE } from '../lake/store/cache.ts';
 
 export const DASHBOARDS = 'dashboard/';
 
@@ -59,6 +60,7 @@ export class Storage extends Construct {
         },
         // Every run replaces pages, and each can be drawn again.
         { id: 'old-dashboards', prefix: DASHBOARDS, noncurrentVersionExpiration: Duration.days(1) },
+        { id: 'old-caches', prefix: CACHE, noncurrentVersionExpiration: Duration.days(1) },
       ],
     });
     acknowledge(this.bucket, 'S1', 'Access logs need a second bucket; the Delta logs and ops.runs record every write.');

@@ -39,3 +39,15 @@ export interface RecentRun {
   readonly rows_quarantined: number;
   readonly message: string | null;
 }
+
+export interface Quarantined {
+  readonly dataset: string;
+  readonly rule: string;
+  readonly rows: number;
+}
+
+export interface FailedCheck extends Quarantined {
+  readonly severity: string;
+  readonly runs: number;
+  readonly last_at: number;
+}

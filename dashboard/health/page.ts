@@ -1,19 +1,7 @@
 import { data, h, panel, rows, select, show, type TableColumn, table, toolbar } from 'lakesmith/dashboard';
 import { catalogue } from './catalogue.ts';
 import { badge, datasetPanel, secondsOf } from './datasets.ts';
-import { type DatasetHealth, RECENT_RUNS, type RecentRun } from './model.ts';
-
-interface Quarantined {
-  readonly dataset: string;
-  readonly rule: string;
-  readonly rows: number;
-}
-
-interface FailedCheck extends Quarantined {
-  readonly severity: string;
-  readonly runs: number;
-  readonly last_at: number;
-}
+import { type DatasetHealth, type FailedCheck, type Quarantined, RECENT_RUNS, type RecentRun } from './model.ts';
 
 const datasets = data<DatasetHealth[]>('datasets') ?? [];
 const byName = new Map(datasets.map((dataset) => [dataset.name, dataset]));

@@ -9,6 +9,7 @@ import { messageOf } from '../../lake/support/errors.ts';
 import { type Run, withWarnings } from '../ledger/run.ts';
 import { datasetPage } from './dataset.ts';
 import { healthPage } from './health.ts';
+import { STORED_SUMMARIES, type Summaries, summariesOf } from './summaries.ts';
 
 const FOLDER = 'dashboard/';
 
@@ -45,24 +46,31 @@ export async function publishDashboards(lake: Lake, config: Config, changed: rea
       await lake.store[isChanged ? 'replace' : 'create'](keyOf(name), await drawPage(lake, config, name));
     }),
   );
-  await Promise.all([pages, attempt(INDEX, () => publishIndex(lake, config))]);
+  await Promise.all([pages, attempt(INDEX, () => publishIndex(lake, config, changed))]);
   return warnings;
 }
 
-/** The HTML of a dataset's page, or of the index. It only reads the lake. */
+/** The HTML of a dataset's page, or of the index. It only reads the lake, and uses no stored summary. */
 export async function drawPage(lake: Lake, { datasets }: Config, name: string): Promise<Uint8Array> {
   const dataset = datasets.find((each) => each.name === name);
-  return htmlOf(await (dataset ? datasetPage(lake, dataset) : healthPage(lake, datasets)), datasets);
+  const page = dataset ? datasetPage(lake, dataset) : healthPage(datasets, await summariesOf(lake, datasets));
+  return htmlOf(await page, datasets);
 }
 
 /** Runs that end together each write the index, and the slowest must not leave the others shown as running. */
-async function publishIndex(lake: Lake, config: Config): Promise<void> {
+async function publishIndex(lake: Lake, { datasets }: Config, changed: readonly Dataset[]): Promise<void> {
   const runsVersion = async (): Promise<number | undefined> => (await lake.log(RUNS).latest())?.version;
+  const stored = await STORED_SUMMARIES.read(lake);
+  for (const { name } of changed) stored.delete(name);
+
+  let summaries: Summaries = stored;
   for (let attempt = 0; attempt < INDEX_ATTEMPTS; attempt++) {
     const drawn = await runsVersion();
-    await lake.store.replace(keyOf(INDEX), await drawPage(lake, config, INDEX));
-    if ((await runsVersion()) === drawn) return;
+    summaries = await summariesOf(lake, datasets, summaries);
+    await lake.store.replace(keyOf(INDEX), await htmlOf(await healthPage(datasets, summaries), datasets));
+    if ((await runsVersion()) === drawn) break;
   }
+  await STORED_SUMMARIES.write(lake, summaries);
 }
 
 function keyOf(name: string): string {

@@ -17,7 +17,7 @@ export interface ObjectStore {
   localFile(key: string, spare: string): Promise<string | undefined>;
   /** Creates the object unless the key is taken, and says whether it did. */
   create(key: string, body: Body): Promise<boolean>;
-  /** Creates or overwrites the object. Only for what can be made again: checkpoint hints and dashboards. */
+  /** Creates or overwrites the object. Only for what can be made again: checkpoint hints, dashboards and the cache. */
   replace(key: string, body: Body): Promise<void>;
   /** Every object under a prefix that ends in `/`, in key order, starting past the key `after`. */
   list(prefix: string, after?: string): Promise<StoredObject[]>;

@@ -32,6 +32,7 @@ describe("the functions' roles", () => {
     ['gold/tides/_delta_log/1.json', ['Gold', 'Provision']],
     ['ops/runs/a.parquet', ['Bronze', 'Silver', 'Gold', 'Record']],
     ['dashboard/index.html', ['Dashboard']],
+    ['cache/summaries.json.gz', ['Dashboard']],
   ])('let %s be written only by %j', (key, roles) => expect(who('s3:PutObject', key)).toEqual(roles));
 
   it('let only the vacuum delete, and never in bronze', () => {

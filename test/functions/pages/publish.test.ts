@@ -1,9 +1,9 @@
-import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import type { Dataset } from 'lakesmith';
 import { earthquakes } from 'lakesmith/datasets';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { NO_SIG, unpackDays } from '../../../datasets/earthquakes/dashboard/days.ts';
 import { yearly } from '../../../datasets/earthquakes/summaries.ts';
 import { finishRun, startRun } from '../../../functions/ledger/ops-runs.ts';
@@ -12,6 +12,8 @@ import { dashboard, publishDashboards } from '../../../functions/pages/publish.t
 import { withLake } from '../../../lake/lake.ts';
 import { literal } from '../../../lake/sql/quoting.ts';
 import { FolderStore } from '../../../lake/store/folder.ts';
+import type { ObjectStore } from '../../../lake/store/store.ts';
+import { intercepted } from '../../support/faulty-store.ts';
 import { lakesmith, temporaryFile, temporaryFolder, testLake } from '../../support/lake.ts';
 import { quake, quakes, readings, spreadEarthquakes, tides } from './datasets.ts';
 
@@ -25,7 +27,7 @@ async function loaded(dataset: Dataset, records: unknown) {
   return lake;
 }
 
-const publish = (store: string | FolderStore, datasets: Dataset[], changed = datasets) =>
+const publish = (store: string | ObjectStore, datasets: Dataset[], changed = datasets) =>
   withLake(store, {}, (lake) => publishDashboards(lake, { datasets }, changed));
 
 /** Notes which data files are opened. */
@@ -108,6 +110,41 @@ describe('publishing', () => {
     expect(runs.map((run: any) => run.status)).toEqual(Array(30).fill('failed'));
     expect(lastSuccessAt).toBeGreaterThan(0);
     expect(store.opened.filter((key) => key.startsWith('ops/quarantine'))).toEqual([]);
+  });
+
+  it('takes the other datasets from their stored summaries, until one is out of date or damaged', async () => {
+    const { folder, use, import: load } = await loaded(tides(), readings(5));
+    const datasets = [tides(), earthquakes()];
+    const shown = async () => {
+      const keys: string[] = [];
+      const store = intercepted(new FolderStore(folder), ({ key }, proceed) => {
+        keys.push(key);
+        return proceed();
+      });
+      expect(await publish(store, datasets, datasets.slice(1))).toEqual([]);
+      const rows = dataIn(folder, 'index', 'datasets')[0].tables[0].rows;
+      return { rows, isRead: keys.some((key) => /tide/.test(key)) };
+    };
+    const later = (hours: number) => vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + hours * 3600_000 });
+    onTestFinished(() => void vi.useRealTimers());
+    expect(await shown()).toEqual({ rows: 5, isRead: true });
+    expect(await shown()).toEqual({ rows: 5, isRead: false });
+
+    // A load that draws nothing, as when it dies before its last stage, or comes from an earlier release.
+    await load(temporaryFile('synthetic.json', readings(6)));
+    expect(await shown()).toEqual({ rows: 6, isRead: true });
+    const path = join(folder, 'cache/summaries.json.gz');
+    writeFileSync(path, readFileSync(path).fill(0, 40, 44));
+    expect(await shown()).toEqual({ rows: 6, isRead: true });
+
+    later(160);
+    expect(await shown()).toEqual({ rows: 6, isRead: false });
+    later(10);
+    expect(await shown()).toEqual({ rows: 6, isRead: true });
+    await use((lake) => startRun(lake, newRun('tides', 'import', localExecution())));
+    await shown();
+    later(2);
+    expect(await shown()).toEqual({ rows: 6, isRead: true });
   });
 
   it('reads only the newest partitions of a table when they hold enough rows', async () => {
