@@ -3,6 +3,7 @@ import type { Workspace } from '../store/workspace.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { sha256OfFile } from '../support/hash.ts';
 import { type DataFile, keysKey, type Layout, REBUILD_REMEDY, relationOf } from './data-files.ts';
+import { rowCount } from './snapshot.ts';
 
 /**
  * A revision can move a row to another partition, so its old version may be in any file. Beside each data file stands
@@ -17,6 +18,7 @@ export interface KeyIndex {
 
 /** MD5, because DuckDB's own `hash` may change between releases. A hash too many only opens a file for nothing. */
 const HASH = 'md5_number_lower(name)';
+const HASH_BYTES = 8;
 
 /** Extends the index of the file being replaced, if it has one, since hashing a whole year again costs more. */
 export async function writeKeyIndex(
@@ -47,19 +49,76 @@ export async function localKeysPath(workspace: Workspace, file: DataFile): Promi
   return workspace.verifiedIfThere(keysKey(file.key), file.tags.keysSha256, REBUILD_REMEDY);
 }
 
-/** The files that may hold any of the keys that a query returns as `name`. */
+export interface KeySearch extends Pick<KeyIndex, 'keysOf'> {
+  readonly layout: Layout;
+  /** A query for the keys to find, as `name`. */
+  readonly keys: string;
+  /**
+   * About how many bytes the search may hold in the scratch folder, besides the files that it finds.
+   * @default 256 MB, which is the indexes of 30 million rows
+   */
+  readonly room?: number;
+}
+
+/** The files that may hold any of some keys. */
 export async function filesWithKeys(
   workspace: Workspace,
   files: readonly DataFile[],
-  keys: string,
+  search: KeySearch,
 ): Promise<DataFile[]> {
-  const paths = await mapConcurrently(files, (file) => localKeysPath(workspace, file));
-  const indexes = paths.filter((path) => path !== undefined);
-  if (indexes.length === 0) return [...files];
+  const { room = 256e6 } = search;
+  const found = new Set<DataFile>();
+  const unindexed: DataFile[] = [];
+  const groups = groupsWithin(room, files);
+  for (const group of groups) {
+    const paths = await mapConcurrently(group, (file) => localKeysPath(workspace, file));
+    const hits = await indexesWithKeys(
+      workspace,
+      paths.filter((path) => path !== undefined),
+      search.keys,
+    );
+    for (const [at, file] of group.entries()) {
+      if (paths[at] === undefined) unindexed.push(file);
+      else if (hits.includes(paths[at])) found.add(file);
+      // Indexes that all fit are kept for the next search.
+      else if (groups.length > 1 && file.key) workspace.forget(keysKey(file.key));
+    }
+  }
+
+  const allFit = unindexed.reduce((sum, { size }) => sum + size, 0) <= room;
+  for (const file of unindexed) {
+    if (allFit || (await holdsKeys(workspace, file, search))) found.add(file);
+    else if (file.key) workspace.forget(file.key);
+  }
+  return files.filter((file) => found.has(file));
+}
+
+async function indexesWithKeys(workspace: Workspace, indexes: readonly string[], keys: string): Promise<string[]> {
+  if (indexes.length === 0) return [];
   const hits = await (await workspace.engine()).rows<{ file_index: number }>(`
     select distinct file_index
     from read_parquet([${literals(indexes)}], hive_partitioning = false)
     where hash in (select ${HASH} from (${keys}))`);
-  const found = new Set(hits.map((hit) => indexes[hit.file_index]));
-  return files.filter((_, index) => paths[index] === undefined || found.has(paths[index]));
+  return hits.map((hit) => indexes[hit.file_index] as string);
+}
+
+async function holdsKeys(workspace: Workspace, file: DataFile, { layout, keysOf, keys }: KeySearch): Promise<boolean> {
+  const own = keysOf(await relationOf(workspace, layout, [file]));
+  return (await (await workspace.engine()).count(`(${own}) where name in (select name from (${keys}))`)) > 0;
+}
+
+/** Splits files into runs whose indexes take about `room` at most, or that are one file. */
+function groupsWithin(room: number, files: readonly DataFile[]): DataFile[][] {
+  const groups: DataFile[][] = [];
+  let left = -1;
+  for (const file of files) {
+    const weight = rowCount([file]) * HASH_BYTES;
+    if (weight > left) {
+      groups.push([]);
+      left = room;
+    }
+    groups.at(-1)?.push(file);
+    left -= weight;
+  }
+  return groups;
 }

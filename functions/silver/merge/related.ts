@@ -4,6 +4,7 @@ import type { Draft } from '../../../lake/delta/draft.ts';
 import { filesWithKeys } from '../../../lake/delta/key-index.ts';
 import type { Lake } from '../../../lake/lake.ts';
 import { keyText, namesIn } from './identity.ts';
+import { filesInReach, keysCanMove } from './reach.ts';
 import { INCOMING } from './target.ts';
 
 /** Fills the table `related` with each stored row that shares a name with the batch, or with another such row. */
@@ -14,13 +15,15 @@ export async function findRelated(
   displaced: Draft | undefined,
 ): Promise<void> {
   const engine = await lake.engine();
+  const inReach = await filesInReach(engine, table, draft.files);
+  const search = { layout: table, keysOf: (relation: string) => namesIn(table, relation), keys: 'from wanted' };
   const opened = new Set<DataFile>();
   await engine.run(`
     create or replace temp table linked (name varchar);
     create or replace temp view wanted as select name from (${namesIn(table, INCOMING)}) union all from linked`);
   for (;;) {
-    const unopened = draft.files.filter((file) => !opened.has(file));
-    for (const file of await filesWithKeys(lake, unopened, 'from wanted')) opened.add(file);
+    const unopened = inReach.filter((file) => !opened.has(file));
+    for (const file of keysCanMove(table) ? await filesWithKeys(lake, unopened, search) : unopened) opened.add(file);
     const stored = [
       `select *, 'table' as _home from ${await draft.relation([...opened])}`,
       ...(displaced?.files.length ? [`select *, 'displaced' as _home from ${await displaced.relation()}`] : []),

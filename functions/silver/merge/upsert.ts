@@ -9,6 +9,7 @@ import { count } from '../../../lake/support/words.ts';
 import { borrowSql } from './borrow.ts';
 import { keyText, namesIn } from './identity.ts';
 import { sameMoment } from './order.ts';
+import { keysCanMove } from './reach.ts';
 import { findRelated } from './related.ts';
 import { resolveSql } from './resolve.ts';
 import { INCOMING, type Merged, type Target } from './target.ts';
@@ -79,7 +80,7 @@ async function rewritePartitions(lake: Lake, table: SilverTable, draft: Draft): 
     // An empty side of a union would cost nothing to read, but DuckDB would then write with one thread.
     const rows = files.length > 0 ? `${staying} union all from ${added}` : `from ${added}`;
     const index = { keysOf: (relation: string) => namesIn(table, relation), added };
-    await draft.write(partition, rows, { index: table.partitionBy ? index : undefined });
+    await draft.write(partition, rows, { index: keysCanMove(table) ? index : undefined });
   }
   return touched.reduce((sum, { kept }) => sum + kept, 0);
 }
