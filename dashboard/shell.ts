@@ -14,6 +14,8 @@ export interface Page {
   readonly capturedAt?: Date;
   /** Says which of the data is made up. */
   readonly synthetic?: string;
+  /** Says which tables were too large to read whole. */
+  readonly partial?: string;
   /** Each result as JSON text, and the script that draws them. Without these, the page says it has no data yet. */
   readonly content?: { readonly data: Readonly<Record<string, string>>; readonly script: string };
 }
@@ -75,7 +77,7 @@ function navigation(page: Page, datasets: readonly Dataset[]): string {
   return `<nav aria-label="Dashboards">${links.join('')}</nav>`;
 }
 
-function heading({ title, description, credit, capturedAt, synthetic }: Page): string {
+function heading({ title, description, credit, capturedAt, synthetic, partial }: Page): string {
   const isLink = credit && /^https?:\/\//i.test(credit.url);
   const facts = [
     credit && `Source: ${isLink ? `<a href="${text(credit.url)}">${text(credit.name)}</a>` : text(credit.name)}`,
@@ -85,7 +87,8 @@ function heading({ title, description, credit, capturedAt, synthetic }: Page): s
 <div><h1>${text(title)}</h1><p>${text(description)}</p></div>
 <p class="facts">${facts.flatMap((fact) => (fact ? `<span>${fact}</span>` : [])).join(' ')}</p>
 </div>
-${synthetic ? `<p class="notice"><strong>Synthetic data.</strong> ${text(synthetic)}</p>` : ''}`;
+${synthetic ? `<p class="notice"><strong>Synthetic data.</strong> ${text(synthetic)}</p>` : ''}
+${partial ? `<p class="notice"><strong>Not all of the data.</strong> ${text(partial)}</p>` : ''}`;
 }
 
 function noData({ name }: Page): string {

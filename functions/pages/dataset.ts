@@ -10,6 +10,7 @@ import type { Lake } from '../../lake/lake.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { originOf } from '../ledger/origin.ts';
+import { withinSizeLimit } from './size-limit.ts';
 
 /** What a dataset's page holds: its own design or the default one, over the newest version of its tables. */
 export async function datasetPage(lake: Lake, dataset: Dataset): Promise<Page> {
@@ -29,12 +30,14 @@ export async function datasetPage(lake: Lake, dataset: Dataset): Promise<Page> {
     rowCount(tables.find((each) => qualifiedName(each.schema) === table)?.files ?? []),
   );
   const visible = tables.map((table) => newest(table, page.enoughRows?.[qualifiedName(table.schema)]));
+  const { tables: read, partial } = withinSizeLimit(visible, queries);
   return {
     ...heading,
+    partial,
     synthetic: state.synthetic
       ? 'Some or all of what this page shows is made up, and describes nothing real.'
       : undefined,
-    content: { script: await page.script(), data: await pack(lake, `Dataset ${name}`, queries, visible) },
+    content: { script: await page.script(), data: await pack(lake, `Dataset ${name}`, queries, read) },
   };
 }
 
