@@ -13,6 +13,20 @@ export const OUTPUTS = {
   workgroup: 'OperatorWorkgroup',
 } as const;
 
+/** Where gold's workers get their tasks and leave their receipts. Nothing here is needed after a day. */
+export const WORK = 'work/';
+
+/** The gold function's own variables. */
+export const GOLD_VARIABLES = {
+  code: 'LAKESMITH_CODE',
+  shareMb: 'LAKESMITH_SHARE_MB',
+  pipeline: 'LAKESMITH_PIPELINE',
+} as const;
+
+export function pipelineName(name: string): string {
+  return `${name}-pipeline`;
+}
+
 /** Sent for each run that succeeds, by `service` and `dataset`. Its absence raises the stale alarm. */
 export const SUCCESS_METRIC = { namespace: 'Lakesmith', name: 'RunSucceeded' } as const;
 

@@ -7,7 +7,7 @@ import { gold } from './gold/gold.ts';
 import { staleGold } from './gold/stale.ts';
 import { finishRun, startRun } from './ledger/ops-runs.ts';
 import { checkSchemas, provision } from './ledger/provision.ts';
-import { localExecution, newRun, type Run } from './ledger/run.ts';
+import { localExecution, newRun, type Run, refreshKind } from './ledger/run.ts';
 import { silver } from './silver/silver.ts';
 import { lift } from './upkeep/lift.ts';
 import { mend } from './upkeep/mend.ts';
@@ -48,9 +48,13 @@ export function rebuildDataset(lake: Lake, dataset: Dataset, skipFailing = false
 }
 
 /** Brings a dataset's gold up to date with those that it uses, as a run of its own, and fetches nothing. */
-export function refreshDataset(lake: Lake, dataset: Dataset): Promise<Run> {
-  const kind = isDerived(dataset) ? 'fetch' : 'refresh';
-  return runStages(lake, dataset, newRun(dataset.name, kind, localExecution()), [start, fitting, gold]);
+export function refreshDataset(
+  lake: Lake,
+  dataset: Dataset,
+  run: Run = newRun(dataset.name, refreshKind(dataset), localExecution()),
+  goldStage: Stage = gold,
+): Promise<Run> {
+  return runStages(lake, dataset, run, [start, fitting, goldStage]);
 }
 
 /** A dataset with no silver has no other runs to show how it is. If staleness cannot be told, the run will say why. */
@@ -100,6 +104,8 @@ async function runStages(lake: Lake, dataset: Dataset, planned: Run, stages: rea
     await withLake(lake.store, {}, (fresh) => finishRun(fresh, run, cause)).catch(() => {});
     throw error;
   }
+  // An execution has taken it over, and will record its end.
+  if (run.spread) return run;
   await finishRun(lake, run).catch((error: unknown) => {
     if (!lake.signal?.aborted) throw error;
     // The work is done, so a Ctrl-C this late must not leave the run shown as running.

@@ -1,6 +1,8 @@
 import { Duration } from 'aws-cdk-lib';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
+import { GOLD_VARIABLES, pipelineName, WORK } from '../functions/deployment.ts';
 import { CACHE } from '../lake/store/cache.ts';
 import { UNFINISHED } from '../lake/store/folder.ts';
 import { type FunctionContext, LakeFunction, type LakeFunctionProps } from './lake-function.ts';
@@ -20,6 +22,9 @@ export class Functions extends Construct {
 
   constructor(scope: Construct, id: string, context: FunctionContext) {
     super(scope, id);
+    const { code, settings } = context;
+    // By name, since the pipeline refers to these functions.
+    const pipeline = StateMachine.fromStateMachineName(this, 'Pipeline', pipelineName(settings.name));
     const define = (name: string, props: Omit<LakeFunctionProps, keyof FunctionContext>): IFunction =>
       new LakeFunction(this, name, { ...context, ...props }).lambda;
 
@@ -41,7 +46,13 @@ export class Functions extends Construct {
       handler: 'gold',
       description: 'Computes, checks and publishes the analysis tables',
       // It records the runs of the datasets that use this one.
-      access: { read: TABLES, create: ['gold/*', 'ops/checks/*', 'ops/runs/*'] },
+      access: { read: [...TABLES, `${WORK}*`], create: ['gold/*', 'ops/checks/*', 'ops/runs/*', `${WORK}*`] },
+      variables: {
+        [GOLD_VARIABLES.code]: code.hash,
+        // The rest is for what the model writes, and what DuckDB spills.
+        [GOLD_VARIABLES.shareMb]: String(Math.floor(settings.temporaryStorageMb / 4)),
+        [GOLD_VARIABLES.pipeline]: pipeline.stateMachineArn,
+      },
     });
     this.dashboard = define('Dashboard', {
       handler: 'dashboard',
@@ -66,7 +77,9 @@ export class Functions extends Construct {
       memoryMb: 1024,
     });
 
+    // A dataset that uses another gets an execution of its own, if its gold is too much for one function.
+    if (code.config.datasets.some(({ uses }) => uses.length > 0)) pipeline.grantStartExecution(this.gold);
     // Only bronze talks to a source.
-    for (const dataset of context.code.config.datasets) grantSource(this.bronze, dataset);
+    for (const dataset of code.config.datasets) grantSource(this.bronze, dataset);
   }
 }

@@ -31,6 +31,8 @@ export interface LakeFunctionProps extends FunctionContext {
   readonly handler: keyof Handlers;
   readonly description: string;
   readonly access: LakeAccess;
+  /** @default only those that every function has */
+  readonly variables?: Readonly<Record<string, string>>;
   /** @default the `memoryMb` setting */
   readonly memoryMb?: number;
   /** @default 15 minutes, the most that Lambda allows */
@@ -66,7 +68,7 @@ export class LakeFunction extends Construct {
       timeout: props.timeout ?? Duration.minutes(15),
       role,
       logGroup: this.logGroup,
-      environment: environmentOf(settings, code.config.datasets, bucket),
+      environment: environmentOf(settings, code.config.datasets, bucket, props.variables),
     });
     acknowledge(this.lambda, 'L1', 'The runtime is pinned to the one that the handlers and DuckDB are tested on.');
   }

@@ -18,6 +18,7 @@ import { Schedules } from './schedules.ts';
 import type { LakehouseProps } from './settings/props.ts';
 import { checkSettings } from './settings/settings.ts';
 import { Site } from './site.ts';
+import { Spread } from './spread.ts';
 import { DASHBOARDS, Storage } from './storage.ts';
 import { Tables } from './tables.ts';
 
@@ -47,7 +48,8 @@ export class Lakehouse extends Construct {
     // A schema that the lake refuses then stops the deploy before the pipeline or Glue has changed.
     functions.node.addDependency(tables);
     const { vacuum } = functions;
-    const { stateMachine } = new Pipeline(this, 'Pipeline', { name, datasets, functions });
+    const spread = new Spread(this, 'Spread', { settings, gold: functions.gold }).stateMachine;
+    const { stateMachine } = new Pipeline(this, 'Pipeline', { name, datasets, functions, spread });
     const { group } = new Schedules(this, 'Schedules', { settings, datasets, stateMachine, vacuum });
     const { topic } = new Monitoring(this, 'Monitoring', {
       settings,

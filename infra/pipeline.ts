@@ -3,26 +3,13 @@ import { Rule } from 'aws-cdk-lib/aws-events';
 import { LambdaFunction } from 'aws-cdk-lib/aws-events-targets';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
-import { LambdaInvoke, StepFunctionsStartExecution } from 'aws-cdk-lib/aws-stepfunctions-tasks';
+import { StepFunctionsStartExecution } from 'aws-cdk-lib/aws-stepfunctions-tasks';
 import { Construct } from 'constructs';
-import { MAX_RETRIES } from '../functions/deployment.ts';
+import { MAX_RETRIES, pipelineName } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import type { Functions } from './functions.ts';
+import { invoke } from './invoke.ts';
 import { acknowledge } from './support/acknowledge.ts';
-
-/** What may pass. Anything else, such as a failed quality gate, would only fail again. */
-const PASSING_ERRORS = [
-  'SourceUnavailableError',
-  'ConflictError',
-  'TransientError',
-  'Sandbox.Timedout',
-  'Lambda.TooManyRequestsException',
-  'Lambda.ServiceException',
-  'Lambda.AWSLambdaException',
-  'Lambda.SdkClientException',
-  'Lambda.ClientExecutionTimeoutException',
-  'Lambda.Unknown',
-];
 
 const EXECUTION = {
   id: '{% $states.context.Execution.Id %}',
@@ -43,19 +30,27 @@ export interface PipelineProps {
   readonly name: string;
   readonly datasets: readonly Dataset[];
   readonly functions: Functions;
+  /** The state machine for gold that is too much for one function. */
+  readonly spread: sfn.IStateMachine;
 }
 
 /** The state machine. Each stage takes the run so far as its input, and gives it back updated. */
 export class Pipeline extends Construct {
   readonly stateMachine: sfn.StateMachine;
 
-  constructor(scope: Construct, id: string, { name, datasets, functions }: PipelineProps) {
+  constructor(scope: Construct, id: string, { name, datasets, functions, spread }: PipelineProps) {
     super(scope, id);
-    const stateMachineName = `${name}-pipeline`;
+    const stateMachineName = pipelineName(name);
 
     const bronze = this.invoke('Bronze', functions.bronze);
     const silver = this.invoke('Silver', functions.silver);
     const gold = this.invoke('Gold', functions.gold);
+    const spreadGold = StepFunctionsStartExecution.jsonata(this, 'Spread gold', {
+      stateMachine: spread,
+      integrationPattern: sfn.IntegrationPattern.RUN_JOB,
+      input: sfn.TaskInput.fromObject({ run: '{% $states.input %}' }),
+      outputs: '{% $states.result.Output.run %}',
+    });
     const dashboard = this.invoke('Dashboard', functions.dashboard);
     const finish = this.invoke('Record the run', functions.record);
     const recordFailure = this.invoke('Record the failure', functions.record, {
@@ -70,9 +65,12 @@ export class Pipeline extends Construct {
     });
 
     bronze.next(silver).next(gold).next(another);
-    another.when(sfn.Condition.jsonata('{% $states.input.more %}'), bronze).otherwise(finish);
+    another
+      .when(sfn.Condition.jsonata('{% $states.input.more %}'), bronze)
+      .when(sfn.Condition.jsonata('{% $exists($states.input.spread) %}'), spreadGold.next(finish))
+      .otherwise(finish);
     const withError = { run: '{% $states.input %}', error: '{% $states.errorOutput %}' };
-    for (const stage of [bronze, silver, gold]) stage.addCatch(recordFailure, { outputs: withError });
+    for (const stage of [bronze, silver, gold, spreadGold]) stage.addCatch(recordFailure, { outputs: withError });
     // The dashboards come last because the index shows how this run ended.
     for (const record of [finish, recordFailure]) record.next(dashboard);
     dashboard.addCatch(outcome, { outputs: WITH_DASHBOARD_WARNING }).next(outcome);
@@ -93,7 +91,11 @@ export class Pipeline extends Construct {
     });
     acknowledge(this.stateMachine, 'SF1', 'A standard execution keeps its whole history for 90 days.');
     acknowledge(this.stateMachine, 'SF2', "The stages run one after another, and the history gives each one's time.");
-    acknowledge(this.stateMachine.role, 'IAM5', 'It may invoke any version of its own stages.');
+    acknowledge(
+      this.stateMachine.role,
+      'IAM5',
+      "It may invoke any version of its own stages, and follow gold's executions.",
+    );
 
     new Rule(this, 'Interrupted', {
       description: 'Records a run whose execution ended before it could record itself',
@@ -111,19 +113,7 @@ export class Pipeline extends Construct {
     lambdaFunction: IFunction,
     event: object = { run: '{% $states.input %}' },
   ): sfn.TaskStateBase {
-    return LambdaInvoke.jsonata(this, name, {
-      lambdaFunction,
-      payload: sfn.TaskInput.fromObject({ execution: EXECUTION, ...event }),
-      outputs: '{% $states.result.Payload %}',
-      retryOnServiceExceptions: false,
-    }).addRetry({
-      errors: PASSING_ERRORS,
-      // Waits up to 15, 45, 135 and 405 s: at most 10 minutes in all.
-      maxAttempts: MAX_RETRIES,
-      interval: Duration.seconds(15),
-      backoffRate: 3,
-      jitterStrategy: sfn.JitterType.FULL,
-    });
+    return invoke(this, name, lambdaFunction, { execution: EXECUTION, ...event });
   }
 
   /** Each dataset gets an execution of its own, so that it succeeds or fails alone. */

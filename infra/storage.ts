@@ -1,7 +1,7 @@
 import { Annotations, Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket, ObjectOwnership } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
-import { QUERY_RESULTS } from '../functions/deployment.ts';
+import { QUERY_RESULTS, WORK } from '../functions/deployment.ts';
 import { acknowledge } from './support/acknowledge.ts';
 import { CACHE } from '../lake/store/cache.ts';
 
@@ -19,7 +19,7 @@ const OWNER_SETTINGS = [
   'encrypt with S3-managed keys',
   `expire old versions after ${OLD_VERSION_DAYS} days`,
   `abort incomplete uploads after ${UPLOAD_DAYS} day`,
-  `expire ${QUERY_RESULTS} after ${SCRATCH_DAYS} days`,
+  `expire ${QUERY_RESULTS} and ${WORK} after ${SCRATCH_DAYS} days`,
   'let no other rule expire or archive current objects',
 ].join('; ');
 
@@ -55,6 +55,12 @@ export class Storage extends Construct {
         {
           id: 'query-results',
           prefix: QUERY_RESULTS,
+          expiration: Duration.days(SCRATCH_DAYS),
+          noncurrentVersionExpiration: Duration.days(1),
+        },
+        {
+          id: 'work',
+          prefix: WORK,
           expiration: Duration.days(SCRATCH_DAYS),
           noncurrentVersionExpiration: Duration.days(1),
         },

@@ -14,41 +14,59 @@ import type { Draft } from '../../lake/delta/draft.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { identifiers } from '../../lake/sql/quoting.ts';
 import { DatasetError } from '../../lake/support/errors.ts';
-import { bindInputs, type Digests, digestsOf, type Input, inputsOf, isAligned, staleIn } from './inputs.ts';
+import {
+  bindInputs,
+  type Digests,
+  digestsOf,
+  type Input,
+  inputsOf,
+  isAligned,
+  type Reading,
+  staleIn,
+} from './inputs.ts';
 
-/** A model that was run, and so has a draft to check and commit. */
-export interface Computed {
-  readonly model: GoldModel;
+/** A model to run into a draft. */
+export interface Job extends Reading {
   readonly draft: Draft;
-  readonly digests: Digests;
-  /** For an incremental model, the partitions that were recomputed. */
-  readonly partitions: readonly Partition[] | undefined;
 }
 
-/** Runs a model into its draft, wherever its inputs or its own text differ from `recorded`. */
-export async function compute(
-  lake: Lake,
+/** A job, and what to note with its commit. */
+export interface StaleModel extends Job {
+  readonly digests: Digests;
+}
+
+/** What is to be done for a model, wherever its inputs or its own text differ from `recorded`. */
+export async function jobFor(
   dataset: Dataset,
   { model, draft, recorded }: { model: GoldModel; draft: Draft; recorded: Digests },
   earlier: readonly Input[],
-): Promise<Computed | undefined> {
-  const place = placeOf(dataset, `gold.${model.name}`);
+): Promise<StaleModel | undefined> {
   const inputs = inputsOf(model.sql, earlier);
   if (model.incremental && !inputs.some((input) => isAligned(model, input))) {
     throw new DatasetError(
-      `${place}: it is incremental, but reads no table that is partitioned by ${model.partitionBy}.`,
+      `${placeOf(dataset, `gold.${model.name}`)}: it is incremental, but reads no table that is partitioned by ${model.partitionBy}.`,
     );
   }
   const digests = digestsOf(model, earlier);
   const stale = staleIn(recorded, digests);
   if (stale.length === 0 && !draft.changed && isOurs(draft.base)) return undefined;
+  if (!model.incremental) return { model, draft, inputs, digests, partitions: undefined };
 
+  await draft.drop(draft.files.filter((file) => !(JSON.stringify(file.partition) in digests)));
+  const partitions = stale.filter((name) => name in digests).map((name): Partition => JSON.parse(name));
+  return { model, draft, inputs, digests, partitions };
+}
+
+/** Runs a job in this process's DuckDB. */
+export async function compute(lake: Lake, dataset: Dataset, { model, draft, inputs, partitions }: Job): Promise<void> {
+  const place = placeOf(dataset, `gold.${model.name}`);
+  const { sql } = model;
   const engine = await lake.engine();
   await prepare(engine, dataset);
   let returned: string[] | undefined;
-  const runOn = async (partitions: Partition[] | undefined, write: () => Promise<void>): Promise<void> => {
-    await bindInputs(lake, model, inputs, partitions);
-    returned ??= await checkShape(engine, place, model.sql, model.columns);
+  const runOn = async (some: Partition[] | undefined, write: () => Promise<void>): Promise<void> => {
+    await bindInputs(lake, model, inputs, some);
+    returned ??= await checkShape(engine, place, sql, model.columns);
     const extra = returned.find((name) => !(name in model.columns));
     if (extra) throw new DatasetError(`${place}: its SQL returns the column ${extra}, which is not declared.`);
     await blaming(place, write).catch((error: unknown) => {
@@ -56,23 +74,18 @@ export async function compute(
     });
   };
 
-  if (!model.incremental) {
-    await runOn(undefined, async () => {
+  if (!partitions) {
+    return runOn(undefined, async () => {
       await engine.run(
-        `create or replace temp table model as from ${subquery(model.sql)} order by ${identifiers(model.key)}`,
+        `create or replace temp table model as from ${subquery(sql)} order by ${identifiers(model.key)}`,
       );
       await draft.overwrite('model');
     });
-    return { model, draft, digests, partitions: undefined };
   }
-
-  await draft.drop(draft.files.filter((file) => !(JSON.stringify(file.partition) in digests)));
-  const partitions = stale.filter((name) => name in digests).map((name): Partition => JSON.parse(name));
   for (const [done, partition] of partitions.entries()) {
     lake.reporter.progress(`gold.${model.name}: computing`, done, partitions.length);
     const strayed = `error('It is incremental, but a row left the partition that it came from.')`;
-    const rows = `from ${subquery(model.sql)} where if(${inPartition(model, partition)}, true, ${strayed})`;
+    const rows = `from ${subquery(sql)} where if(${inPartition(model, partition)}, true, ${strayed})`;
     await runOn([partition], () => draft.write(partition, rows));
   }
-  return { model, draft, digests, partitions };
 }

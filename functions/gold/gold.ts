@@ -9,23 +9,24 @@ import { QualityError } from '../../lake/support/errors.ts';
 import { recordChecks } from '../ledger/ops-batches.ts';
 import { JOURNAL_APP } from '../ledger/progress.ts';
 import { type Run, withWarnings } from '../ledger/run.ts';
-import { type Computed, compute } from './compute.ts';
+import { jobFor, type StaleModel } from './compute.ts';
+import { alone, type Crew } from './crew.ts';
 import { forgetInputs, type Input } from './inputs.ts';
 import { asInput, type Pinned, type Sources, sourcesOf } from './sources.ts';
 import { type GoldState, stateOf } from './state.ts';
-import { verify } from './verify.ts';
+import { brokenChecks, checksDue } from './verify.ts';
 
 /** Brings gold up to date with what it reads: computes what is stale, checks it all, and only then commits. */
-export async function gold(lake: Lake, dataset: Dataset, run: Run): Promise<Run> {
+export async function gold(lake: Lake, dataset: Dataset, run: Run, crew: Crew = alone(lake)): Promise<Run> {
   const warnings: string[] = [];
-  await publish(lake, dataset, run, warnings);
+  await publish(lake, dataset, run, crew, warnings);
   return withWarnings(run, warnings);
 }
 
 /** Returns the dataset's gold tables as it leaves them. */
-function publish(lake: Lake, dataset: Dataset, run: Run, warnings: string[]): Promise<Pinned[]> {
+function publish(lake: Lake, dataset: Dataset, run: Run, crew: Crew, warnings: string[]): Promise<Pinned[]> {
   const settle = (used: Dataset): Promise<Pinned[]> =>
-    publish(lake, used, { ...run, dataset: used.name, kind: 'fetch' }, warnings);
+    publish(lake, used, { ...run, dataset: used.name, kind: 'fetch' }, crew, warnings);
   return retryConflicts(async () => {
     // Gold is read before its sources, so a commit that succeeds can never put older rows over newer ones.
     const from = run.kind === 'rebuild' ? 'blank' : 'open';
@@ -33,7 +34,7 @@ function publish(lake: Lake, dataset: Dataset, run: Run, warnings: string[]): Pr
     const sources = await sourcesOf(lake, dataset, settle);
     const isDue = sources.isLoaded || from === 'blank' || drafts.some(({ base }) => !isOurs(base));
 
-    const work = (): Promise<Computed[]> => computeAndCheck(lake, dataset, run, drafts, sources);
+    const work = (): Promise<StaleModel[]> => computeAndCheck(lake, dataset, run, crew, drafts, sources);
     const computed = isDue ? await unlessOvertaken([...drafts, ...sources.watched], work) : [];
     const txn = { appId: JOURNAL_APP, version: sources.applied };
     const operation = { restore: 'RESTORE', rebuild: 'REBUILD' }[run.kind as string] ?? 'WRITE';
@@ -55,22 +56,26 @@ async function computeAndCheck(
   lake: Lake,
   dataset: Dataset,
   run: Run,
+  crew: Crew,
   drafts: readonly Draft[],
   sources: Sources,
-): Promise<Computed[]> {
+): Promise<StaleModel[]> {
   await forgetInputs(lake);
   const tables: Input[] = sources.tables.map((table) => asInput(lake, table));
-  const computed: Computed[] = [];
+  const computed: StaleModel[] = [];
   for (const [index, model] of dataset.gold.entries()) {
     const draft = drafts[index] as Draft;
     if (!isOurs(draft.base)) await draft.drop(draft.files);
     const recorded = (run.kind !== 'rebuild' && stateOf(draft.base).digests) || {};
-    const result = await compute(lake, dataset, { model, draft, recorded }, tables);
-    if (result) computed.push(result);
+    const job = await jobFor(dataset, { model, draft, recorded }, tables);
+    if (job) {
+      await crew.compute(dataset, job);
+      computed.push(job);
+    }
     tables.push(draft);
   }
 
-  const broken = await verify(lake, dataset, computed, tables);
+  const broken = brokenChecks(dataset, await crew.verify(dataset, checksDue(dataset, computed, tables)));
   if (broken.length === 0) return computed;
   await recordChecks(lake, { dataset: run.dataset, runId: run.runId, startedAt: run.startedAt }, broken, false);
   throw new QualityError(`${broken.map((check) => check.message).join(' ')} ${remedyFor(dataset)}`);

@@ -12,6 +12,14 @@ export interface Input {
   readonly isUsed?: boolean;
 }
 
+/** What a model's SQL, or some of its checks, get to see. */
+export interface Reading {
+  readonly model: GoldModel;
+  readonly inputs: readonly Input[];
+  /** For an incremental model, the only partitions that it sees of the tables partitioned like it. */
+  readonly partitions: readonly Partition[] | undefined;
+}
+
 /** What each partition of a gold table was computed from. A model that is not incremental has one entry. */
 export type Digests = Readonly<Record<string, string>>;
 
@@ -87,7 +95,11 @@ export function isAligned(model: GoldModel, input: Input): boolean {
   return input.schema.partitionBy === model.partitionBy;
 }
 
-function filesFor(model: GoldModel, input: Input, partitions: readonly Partition[] | undefined): readonly DataFile[] {
+export function filesFor(
+  model: GoldModel,
+  input: Input,
+  partitions: readonly Partition[] | undefined,
+): readonly DataFile[] {
   return partitions && isAligned(model, input)
     ? input.files.filter((file) => partitions.includes(file.partition))
     : input.files;

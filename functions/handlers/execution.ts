@@ -47,6 +47,16 @@ export function runOf(config: Config, { execution, run }: StageEvent): Run {
   return planRun(config, execution.input, { id: execution.id, startedAt: new Date(execution.startedAt) });
 }
 
+/** An execution that another waited for fails that one with its own description, as JSON. */
+export function innermost(error: CaughtError): CaughtError {
+  const child = parseJson(error.Cause) as (Partial<CaughtError> & { Status?: string }) | undefined;
+  if (error.Error !== 'States.TaskFailed' || !child?.Status) return error;
+  return {
+    Error: child.Error ?? child.Status,
+    Cause: child.Cause ?? `The execution for gold ended as ${child.Status}.`,
+  };
+}
+
 /** A Lambda's failure arrives as JSON with a stack trace. This is its message alone. */
 export function causeOf({ Error: name, Cause: cause }: CaughtError): string {
   const message = PLAIN_WORDS[name] ?? (parseJson(cause) as { errorMessage?: string } | undefined)?.errorMessage;

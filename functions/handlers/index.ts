@@ -4,7 +4,8 @@ import type { Lake } from '../../lake/lake.ts';
 import { UsageError } from '../../lake/support/errors.ts';
 import { bronze } from '../bronze/bronze.ts';
 import { MAX_SLICES } from '../deployment.ts';
-import { gold } from '../gold/gold.ts';
+import type { Plan } from '../gold/spread/plan.ts';
+import { goldIfSmall } from '../gold/spread/small.ts';
 import { doubtedSilver } from '../ledger/foreign.ts';
 import { startRun } from '../ledger/ops-runs.ts';
 import { checkSchemas, provision } from '../ledger/provision.ts';
@@ -16,6 +17,7 @@ import { mend } from '../upkeep/mend.ts';
 import { vacuum } from '../upkeep/vacuum.ts';
 import { refreshDependents } from './dependents.ts';
 import { type EndedEvent, runOf, type StageEvent } from './execution.ts';
+import { planGold, type SpreadEvent, workforce, workOnGold } from './gold.ts';
 import { type Context, inLake, logger } from './invocation.ts';
 import { type FailedRun, record } from './run-ended.ts';
 
@@ -25,7 +27,7 @@ type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
 export interface Handlers {
   readonly bronze: Handler<StageEvent, Run>;
   readonly silver: Handler<StageEvent, Run>;
-  readonly gold: Handler<StageEvent, Run>;
+  readonly gold: Handler<StageEvent | SpreadEvent, Run | Plan | null>;
   readonly dashboard: Handler<StageEvent, StageEvent['run']>;
   readonly record: Handler<StageEvent | EndedEvent, Run | FailedRun>;
   readonly provision: Handler<{ readonly RequestType: string }, object>;
@@ -43,14 +45,19 @@ export function createHandlers(config: Config): Handlers {
       logger.info('Stage finished', { slice: result.slice, rows: result.rows });
       return result;
     };
+  const gold = handlerOf('gold', async (lake, dataset, run) => {
+    const after = await goldIfSmall(lake, dataset, run, workforce().shareBytes);
+    return refreshDependents(lake, config, dataset, after, workforce());
+  });
   const draw = handlerOf('dashboard', (lake, dataset, run) => dashboard(lake, config, dataset, run));
 
   return {
     bronze: handlerOf('bronze', boundedBronze),
     silver: handlerOf('silver', async (lake, dataset, run) => silver(lake, dataset, await mend(lake, dataset, run))),
-    gold: handlerOf('gold', async (lake, dataset, run) =>
-      refreshDependents(lake, config, dataset, await gold(lake, dataset, run)),
-    ),
+    gold(event, context): Promise<Run | Plan | null> {
+      if ('plan' in event) return planGold(config, event.plan, context);
+      return 'task' in event ? workOnGold(config, event.task, context) : gold(event, context);
+    },
     // Input that was refused never became a run, and leaves nothing new to draw.
     dashboard: async (event, context) => ('runId' in event.run ? draw(event, context) : event.run),
     record: (event, context) => record(config, event, context),
@@ -68,7 +75,7 @@ export function createHandlers(config: Config): Handlers {
 }
 
 async function boundedBronze(lake: Lake, dataset: Dataset, run: Run): Promise<Run> {
-  if (isDerived(dataset)) {
+  if (isDerived(dataset) || run.kind === 'refresh') {
     await checkSchemas(lake, dataset);
     await startRun(lake, run);
     return run;

@@ -8,7 +8,7 @@ import { isExplained } from '../../lake/support/errors.ts';
 import { SUCCESS_METRIC } from '../deployment.ts';
 import { finishRun } from '../ledger/ops-runs.ts';
 import type { Run } from '../ledger/run.ts';
-import { asStageEvent, causeOf, type EndedEvent, runOf, type StageEvent } from './execution.ts';
+import { asStageEvent, causeOf, type EndedEvent, innermost, runOf, type StageEvent } from './execution.ts';
 import { type Context, inLake, logger } from './invocation.ts';
 
 /** The error's name and its cause, which the execution then fails with, and the run if there was one. */
@@ -24,11 +24,13 @@ export async function record(
   if (!event.error) {
     const run = runOf(config, event);
     await inLake(context, (lake) => finishRun(lake, run));
-    if (!run.failure) countSuccess(run.dataset);
+    // A refresh fetches nothing, so it must not quiet the stale alarm.
+    if (!run.failure && run.kind !== 'refresh') countSuccess(run.dataset);
     return run;
   }
 
-  const failed = { error: event.error.Error, failure: causeOf(event.error) };
+  const error = innermost(event.error);
+  const failed = { error: error.Error, failure: causeOf(error) };
   const run = plannedRun(config, event);
   if (!run) return failed;
   await inLake(context, async (lake) => {

@@ -1,5 +1,6 @@
 import * as z from 'zod/mini';
 import { type Config, findDataset } from '../../lake/config.ts';
+import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { UsageError } from '../../lake/support/errors.ts';
 import { fingerprint } from '../../lake/support/hash.ts';
 import { parseTime, readTime } from '../../lake/support/time.ts';
@@ -28,6 +29,8 @@ export interface Run {
   readonly more: boolean;
   /** The journal entry of this slice's batch, if it has one. */
   readonly entry?: number;
+  /** Whether gold is too much for one function, and waits to be spread over workers. */
+  readonly spread?: boolean;
   readonly rows: RowCounts;
   readonly warnings: readonly string[];
   /** What the source could not fetch. The rest is published, and the run then ends as failed. */
@@ -51,6 +54,7 @@ const INPUT = z.strictObject({
   to: text,
   scheduledAt: z.optional(z.unknown()),
   entry: z.optional(z.int().check(z.gte(1))),
+  refresh: z.optional(z.literal(true)),
 });
 
 /** Turns the state machine's input into a run. Two deliveries of one scheduled time give the same run. */
@@ -62,7 +66,7 @@ export function planRun(config: Config, input: unknown, execution: Execution): R
         'Write {"dataset": "<name>", "from": "2024-01-01", "to": "2025-01-01"}, where the dates are optional.',
     );
   }
-  const { scheduledAt, entry } = parsed.data;
+  const { scheduledAt, entry, refresh } = parsed.data;
   const dataset = findDataset(config, parsed.data.dataset);
   const [from, to] = (['from', 'to'] as const).map((name) => {
     const value = parsed.data[name];
@@ -78,7 +82,7 @@ export function planRun(config: Config, input: unknown, execution: Execution): R
     );
   }
   const scheduled = typeof scheduledAt === 'string' ? readTime(scheduledAt) : undefined;
-  const kind = (entry && 'import') || (from && 'backfill') || 'fetch';
+  const kind = (entry && 'import') || (from && 'backfill') || (refresh && refreshKind(dataset)) || 'fetch';
   const identity = [from, to, entry, scheduled ?? execution.id];
   return {
     ...newRun(dataset.name, kind, execution),
@@ -87,6 +91,11 @@ export function planRun(config: Config, input: unknown, execution: Execution): R
     to,
     entry,
   };
+}
+
+/** A dataset with no silver has no other kind of run, so its refreshes show how fresh it is. */
+export function refreshKind({ silver }: Dataset): Run['kind'] {
+  return silver.length === 0 ? 'fetch' : 'refresh';
 }
 
 export function newRun(dataset: string, kind: Run['kind'], { id, startedAt }: Execution): Run {

@@ -6,11 +6,12 @@ import type { Settings } from './settings.ts';
 const MAX_BYTES = 4096;
 const VARIABLE = /^[a-zA-Z]\w+$/;
 
-/** Every function's variables. Lambda would refuse a bad name, or too many bytes, only halfway through a deploy. */
+/** A function's variables. Lambda would refuse a bad name, or too many bytes, only halfway through a deploy. */
 export function environmentOf(
   settings: Settings,
   datasets: readonly Dataset[],
   bucket: IBucket,
+  own: Readonly<Record<string, string>> = {},
 ): Record<string, string> {
   const wrong = Object.keys(settings.environment).find((name) => !VARIABLE.test(name));
   if (wrong !== undefined) {
@@ -20,6 +21,7 @@ export function environmentOf(
   }
   const variables = {
     ...sourceUrls(datasets),
+    ...own,
     ...settings.environment,
     LAKESMITH_LAKE: `s3://${bucket.bucketName}`,
     POWERTOOLS_SERVICE_NAME: settings.name,

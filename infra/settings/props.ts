@@ -25,6 +25,11 @@ export interface LakehouseProps {
    * @default 4096
    */
   readonly temporaryStorageMb?: number;
+  /**
+   * How many functions may work on one run's gold at once, when it is too much for one. A new AWS account allows 10 in all.
+   * @default 8
+   */
+  readonly workers?: number;
   /** @default 'arm64' */
   readonly architecture?: 'arm64' | 'x86_64';
   /**

@@ -23,6 +23,7 @@ const SETTINGS = z.object({
     .optional(),
   memoryMb: whole(1024, 10_240).default(2048),
   temporaryStorageMb: whole(512, 10_240).default(4096),
+  workers: whole(1, 40).default(8),
   architecture: z.enum(['arm64', 'x86_64'], 'arm64 or x86_64').default('arm64'),
   duckdbLayer: flag.default(true),
   environment: z.record(z.string(), z.string('text'), 'an object whose values are text').default({}),

@@ -16,6 +16,8 @@ export interface DataFile extends Pick<Add, 'size' | 'stats' | 'tags'> {
   readonly key?: string;
   readonly local?: string;
   readonly localKeys?: string;
+  /** For a file that is in the lake but in no version yet, the action that will add it. */
+  readonly staged?: Add;
 }
 
 export interface Layout {

@@ -64,7 +64,8 @@ export class Draft {
   }
 
   get changed(): boolean {
-    const sameFiles = this.files.length === this.base.files.size && this.files.every((file) => !file.local);
+    const sameFiles =
+      this.files.length === this.base.files.size && this.files.every((file) => !file.local && !file.staged);
     return !sameFiles || !isUpToDate(this.base.metaData, this.schema);
   }
 
@@ -123,13 +124,28 @@ export class Draft {
     );
   }
 
+  /** Uploads the new files and frees their disk. Any draft with the same base can then take them over and commit. */
+  async stage(): Promise<void> {
+    for (const file of this.files.filter(({ local }) => local)) {
+      const staged = await upload(this.workspace, this.schema, this.base.version + 1, file);
+      const { partition, size, stats, tags } = file;
+      const key = dataKey(this.log.root, staged.path);
+      await this.drop([file]);
+      this.workspace.forget(key);
+      this.files.push({ key, partition, size, stats, tags, staged });
+    }
+  }
+
   /** Uploads the new files and commits, or throws `ConflictError` if the table has moved past `base`. */
   async commit(description: Description, txn?: Txn): Promise<Snapshot> {
     const { base, log } = this;
     checkWritable(log, base);
     this.workspace.signal?.throwIfAborted();
-    const fresh = this.files.filter((file) => file.local);
-    const adds = await mapConcurrently(fresh, (file) => upload(this.workspace, this.schema, base.version + 1, file));
+    const fresh = this.files.filter((file) => file.local || file.staged);
+    const adds = await mapConcurrently(
+      fresh,
+      async (file) => file.staged ?? upload(this.workspace, this.schema, base.version + 1, file),
+    );
     const kept = new Set(this.files.map((file) => file.key));
     const staying = [...base.files.values()].filter((add) => kept.has(dataKey(log.root, add.path)));
     const removes = [...base.files.values()].filter((add) => !kept.has(dataKey(log.root, add.path)));

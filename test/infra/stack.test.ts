@@ -17,7 +17,11 @@ describe('the default stack', () => {
     stack = synth();
     other = synth({ runbookUrl: RUNBOOK }, 'Team-B');
   });
-  const definition = () => JSON.parse(stack.all('StepFunctions::StateMachine')[0].DefinitionString);
+  const definition = () =>
+    JSON.parse(
+      stack.entries('StepFunctions::StateMachine').find(([id]) => id.startsWith('Pipeline'))![1].Properties
+        .DefinitionString,
+    );
 
   it('keeps one private, versioned bucket when it goes', () => {
     const [[, bucket], ...others] = stack.entries('S3::Bucket') as any;
@@ -26,7 +30,7 @@ describe('the default stack', () => {
     expect(bucket.Properties.VersioningConfiguration.Status).toBe('Enabled');
     expect(Object.values(bucket.Properties.PublicAccessBlockConfiguration)).toEqual([true, true, true, true]);
     const expiring = bucket.Properties.LifecycleConfiguration.Rules.filter((rule: any) => rule.ExpirationInDays);
-    expect(expiring.map((rule: any) => rule.Prefix)).toEqual(['athena-results/']);
+    expect(expiring.map((rule: any) => rule.Prefix)).toEqual(['athena-results/', 'work/']);
   });
 
   it('fits a new account, and has nothing that bills by the hour', () => {
