@@ -61,15 +61,15 @@ export async function installNode24(arch: string = process.arch): Promise<string
   return join(node, 'bin');
 }
 
-/** Trino's home, with no plugin but Delta Lake's. */
+/** Trino's home, with no plugins but Delta Lake's and Hive's. */
 export function installTrino(): Promise<string> {
-  return cached('trino-476', async (folder) => {
+  return cached('trino-476-delta-hive', async (folder) => {
     await fromMaven(folder, ['io.trino:trino-server:476:tar.gz']);
     // The archive's plugins share jars by hard links, so it has to be unpacked whole before any is dropped.
     await unpack(folder);
     await rename(join(folder, 'plugin'), join(folder, 'unused'));
     await mkdir(join(folder, 'plugin'));
-    await rename(join(folder, 'unused', 'delta-lake'), join(folder, 'plugin', 'delta-lake'));
+    for (const name of ['delta-lake', 'hive']) await rename(join(folder, 'unused', name), join(folder, 'plugin', name));
     await rm(join(folder, 'unused'), { recursive: true });
   });
 }

@@ -15,9 +15,22 @@ export interface TrinoResult {
 
 /** The engine under Athena, reading an emulator's S3 through its Glue. */
 export interface Trino {
-  query(sql: string, schema?: string): Promise<TrinoResult>;
+  query(sql: string, schema?: string, signal?: AbortSignal): Promise<TrinoResult>;
   stop(): Promise<void>;
 }
+
+const CATALOG = 'awsdatacatalog';
+
+/** As in Athena, one catalog holds every Glue table: it reads and writes plain Parquet, and hands Delta tables on. */
+const HIVE = {
+  'connector.name': 'hive',
+  'hive.delta-lake-catalog-name': 'delta',
+  'hive.non-managed-table-writes-enabled': true,
+  'hive.partition-projection-enabled': true,
+  'hive.collect-column-statistics-on-write': false,
+  'hive.table-statistics-enabled': false,
+  'hive.parquet.time-zone': 'UTC',
+};
 
 export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
   const [home, java, port] = await Promise.all([installTrino(), findJava(24), freePort()]);
@@ -34,8 +47,7 @@ export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
       'plugin.dir': join(home, 'plugin'),
       'catalog.config-dir': join(folder, 'catalog'),
     });
-    await writeProperties(join(folder, 'catalog', 'lake.properties'), {
-      'connector.name': 'delta_lake',
+    const glueAndS3 = {
       'hive.metastore': 'glue',
       'hive.metastore.glue.region': env.AWS_REGION,
       'hive.metastore.glue.endpoint-url': endpoint,
@@ -47,7 +59,9 @@ export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
       's3.path-style-access': true,
       's3.aws-access-key': env.AWS_ACCESS_KEY_ID,
       's3.aws-secret-key': env.AWS_SECRET_ACCESS_KEY,
-    });
+    };
+    await writeProperties(join(folder, 'catalog', 'delta.properties'), { 'connector.name': 'delta_lake', ...glueAndS3 });
+    await writeProperties(join(folder, 'catalog', `${CATALOG}.properties`), { ...HIVE, ...glueAndS3 });
     return {
       command: join(java, 'bin', 'java'),
       args: [
@@ -59,13 +73,13 @@ export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
       ready: async () => (await query(url, 'select count(*) from system.runtime.nodes')).rows.length > 0,
     };
   });
-  return { query: (sql, schema) => query(url, sql, schema), stop };
+  return { query: (sql, schema, signal) => query(url, sql, schema, signal), stop };
 }
 
-async function query(url: string, sql: string, schema = 'information_schema', patience = 60): Promise<TrinoResult> {
+async function query(url: string, sql: string, schema = 'information_schema', signal?: AbortSignal, patience = 60): Promise<TrinoResult> {
   const headers = {
     'X-Trino-User': 'test',
-    'X-Trino-Catalog': 'lake',
+    'X-Trino-Catalog': CATALOG,
     'X-Trino-Schema': schema,
     'X-Trino-Time-Zone': 'UTC',
   };
@@ -75,11 +89,15 @@ async function query(url: string, sql: string, schema = 'information_schema', pa
     // The server answers for some seconds before it has announced its catalog to itself.
     if (page.error?.errorName === 'NO_NODES_AVAILABLE' && patience > 0) {
       await sleep(1000);
-      return query(url, sql, schema, patience - 1);
+      return query(url, sql, schema, signal, patience - 1);
     }
     if (page.error) throw new Error(`Trino: ${page.error.message}\n${sql}`);
     rows = rows.concat(page.data ?? []);
     if (!page.nextUri) return { columns: page.columns, rows };
+    if (signal?.aborted) {
+      await fetch(page.nextUri, { method: 'DELETE', headers });
+      throw signal.reason;
+    }
     page = await (await fetch(page.nextUri, { headers })).json();
   }
 }

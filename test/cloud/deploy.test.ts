@@ -2,14 +2,14 @@ import { GetTableCommand } from '@aws-sdk/client-glue';
 import { GetObjectCommand, ListObjectsV2Command, PutObjectCommand } from '@aws-sdk/client-s3';
 import { CreateSecretCommand } from '@aws-sdk/client-secrets-manager';
 import { ListExecutionsCommand, StopExecutionCommand } from '@aws-sdk/client-sfn';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { typedValue } from '../../cli/stack/athena-values.ts';
 import { catalogTables } from '../../functions/deployment.ts';
 import { Digits } from '../../lake/sql/decimals.ts';
 import { startTrino, type Trino } from '../../scripts/emulators/trino.ts';
 import { AIR_KEY } from '../support/air-server.ts';
 import { temporaryFile } from '../support/lake.ts';
-import { startAthena } from './athena.ts';
+import { type Athena, startAthena } from './athena.ts';
 import { startCloud } from './deployment.ts';
 import { eventually } from './executions.ts';
 import { API_KEY, implausibleLevel, LEVELS, order, startGauges } from './gauges.ts';
@@ -27,6 +27,7 @@ let sources: Awaited<ReturnType<typeof startSources>>;
 let cloud: Awaited<ReturnType<typeof startCloud>>;
 let gauges: Awaited<ReturnType<typeof startGauges>>;
 let trino: Trino;
+let athena: Athena;
 
 const bucket = () => cloud.outputs.LakeLocation!.slice('s3://'.length);
 const keys = async (Prefix: string) =>
@@ -52,7 +53,8 @@ const sorted = (rows: object[]) => rows.map((row) => JSON.stringify(row)).sort()
 beforeAll(async () => {
   sources = await startSources(datasets.map(({ name }) => name));
   gauges = await startGauges();
-  cloud = await startCloud({ ...sources.env, LAKESMITH_TIDES_URL: gauges.url });
+  athena = await startAthena(() => trino);
+  cloud = await startCloud({ ...sources.env, ...athena.env, LAKESMITH_TIDES_URL: gauges.url });
   await cloud.secrets.send(new CreateSecretCommand({ Name: 'tides/key', SecretString: API_KEY }));
   await cloud.secrets.send(new CreateSecretCommand({ Name: 'air-quality/key', SecretString: AIR_KEY }));
   await cloud.deploy('first.config.ts', { vacuumSchedule: 'rate(1 minute)', publicDashboards: true });
@@ -62,7 +64,7 @@ beforeAll(async () => {
 });
 
 afterAll(async () => {
-  await Promise.all([trino?.stop(), cloud?.stop(), sources?.close(), gauges?.close()]);
+  await Promise.all([trino?.stop(), cloud?.stop(), sources?.close(), gauges?.close(), athena?.close()]);
 });
 
 describe('after the first deploy', () => {
@@ -259,16 +261,17 @@ describe('Trino, through Glue', () => {
   );
 
   it('answers query --stack, and agrees with verify --stack, in the place of Athena', async () => {
-    const athena = await startAthena(trino);
-    vi.stubEnv('AWS_ENDPOINT_URL_ATHENA', athena.url);
-    onTestFinished(() => {
-      vi.unstubAllEnvs();
-      return athena.close();
-    });
     const levels = await cloud.onStack('query', 'select id, level_m from gold.tides order by id', '--format', 'json');
     expect(JSON.parse(levels)).toEqual(LEVELS);
     const report = await cloud.onStack('verify');
     for (const { name } of second.datasets) expect(report).toContain(`${name}: verified, and Athena agrees`);
+  });
+
+  it('gives query --stack every page of a long result, and the reason for a failure', async () => {
+    const long = await cloud.onStack('query', 'select n from unnest(sequence(1, 2500)) t(n) order by n', '--format', 'json');
+    expect(JSON.parse(long)).toEqual(Array.from({ length: 2500 }, (_, at) => ({ n: at + 1 })));
+    const { status, stderr } = await cloud.cli('query', 'select depth from gold.tides', '--stack', 'Lakesmith');
+    expect([status, stderr]).toEqual([1, expect.stringContaining("Column 'depth' cannot be resolved")]);
   });
 
   it.each(Object.entries(DECIMALS))('reads every digit of the decimal %s, and finds it', async (column, { value }) => {
