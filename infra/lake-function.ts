@@ -77,14 +77,14 @@ export class LakeFunction extends Construct {
 function lakeStatements(bucket: IBucket, access: LakeAccess): PolicyStatement[] {
   const { read, create = [], replace = [], delete: remove = [] } = access;
   const objects = (patterns: readonly string[]): string[] => patterns.map((key) => bucket.arnForObjects(key));
-  const allow = (action: string, patterns: readonly string[]): PolicyStatement[] =>
-    patterns.length > 0 ? [new PolicyStatement({ actions: [action], resources: objects(patterns) })] : [];
+  const allow = (actions: string[], patterns: readonly string[]): PolicyStatement[] =>
+    patterns.length > 0 ? [new PolicyStatement({ actions, resources: objects(patterns) })] : [];
   return [
     // Without this on the whole bucket, S3 may answer 403 for a key that is merely absent.
     new PolicyStatement({ actions: ['s3:ListBucket'], resources: [bucket.bucketArn] }),
-    ...allow('s3:GetObject', ['lakesmith.json', `${CACHE}*`, ...read]),
-    ...allow('s3:PutObject', [...create, ...replace]),
-    ...allow('s3:DeleteObject', remove),
+    ...allow(['s3:GetObject'], ['lakesmith.json', `${CACHE}*`, ...read]),
+    ...allow(['s3:PutObject', 's3:AbortMultipartUpload'], [...create, ...replace]),
+    ...allow(['s3:DeleteObject'], remove),
     new PolicyStatement({
       sid: 'NeverOverwrite',
       effect: Effect.DENY,

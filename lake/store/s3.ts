@@ -1,5 +1,5 @@
-import { createWriteStream } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { createReadStream, createWriteStream } from 'node:fs';
+import { readFile, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,6 +8,7 @@ import {
   GetObjectCommand,
   type GetObjectCommandOutput,
   PutObjectCommand,
+  type PutObjectCommandInput,
   paginateListObjectsV2,
   S3Client,
   S3ServiceException,
@@ -21,9 +22,13 @@ const TRIES_WHILE_CONTESTED = 8;
 /** The SDK retries a request, but not a reply that breaks off after its headers. */
 const TRIES_TO_DOWNLOAD = 3;
 
+/** A larger file goes up in parts, two at a time, so that the memory of an upload does not grow with its file. */
+const WHOLE_BYTES = 16 * 2 ** 20;
+const MOST_PARTS = 10_000;
+
 type Download = NonNullable<GetObjectCommandOutput['Body']>;
 
-/** A lake in a bucket. Creating an object is one PUT with `If-None-Match: *`. */
+/** A lake in a bucket. Creating an object is one PUT, or the completion of its parts, with `If-None-Match: *`. */
 export class S3Store implements ObjectStore {
   private readonly bucket: string;
   private readonly client: S3Client;
@@ -54,9 +59,12 @@ export class S3Store implements ObjectStore {
         await this.put(key, body, '*');
         return true;
       } catch (error) {
-        const status = error instanceof S3ServiceException ? error.$metadata.httpStatusCode : undefined;
+        if (!(error instanceof S3ServiceException)) throw error;
+        const status = error.$metadata.httpStatusCode;
         if (status === 412) return false;
-        if (status !== 409 || attempt === TRIES_WHILE_CONTESTED) throw error;
+        // An upload whose completion was sent twice may be gone by the second time. Starting again tells how it ended.
+        const isUnsettled = status === 409 || error.name === 'NoSuchUpload';
+        if (!isUnsettled || attempt === TRIES_WHILE_CONTESTED) throw error;
         await sleep(Math.random() * 25 * 2 ** attempt);
       }
     }
@@ -105,15 +113,26 @@ export class S3Store implements ObjectStore {
   }
 
   private async put(key: string, body: Body, ifNoneMatch: string | undefined): Promise<void> {
-    await this.client.send(
-      new PutObjectCommand({
-        Bucket: this.bucket,
-        Key: key,
-        // The SDK can send bytes again after a failure, but not a stream.
-        Body: body instanceof Uint8Array ? body : await readFile(body.file),
-        IfNoneMatch: ifNoneMatch,
-        ContentType: key.endsWith('.html') ? 'text/html; charset=utf-8' : undefined,
-      }),
-    );
+    const ContentType = key.endsWith('.html') ? 'text/html; charset=utf-8' : undefined;
+    const object = { Bucket: this.bucket, Key: key, IfNoneMatch: ifNoneMatch, ContentType };
+    if (!(body instanceof Uint8Array)) {
+      const { size } = await stat(body.file);
+      if (size > WHOLE_BYTES) return this.putInParts(object, body.file, size);
+    }
+    // The SDK can send bytes again after a failure, but not a stream.
+    const Body = body instanceof Uint8Array ? body : await readFile(body.file);
+    await this.client.send(new PutObjectCommand({ ...object, Body }));
+  }
+
+  /** An upload that fails is aborted. The parts of one that is killed are left to the bucket's lifecycle rule. */
+  private async putInParts(object: PutObjectCommandInput, file: string, size: number): Promise<void> {
+    const { Upload } = await import('@aws-sdk/lib-storage');
+    const partSize = Math.max(WHOLE_BYTES / 2, Math.ceil(size / MOST_PARTS));
+    const Body = createReadStream(file, { highWaterMark: 2 ** 20 });
+    try {
+      await new Upload({ client: this.client, params: { ...object, Body }, partSize, queueSize: 2 }).done();
+    } finally {
+      Body.destroy();
+    }
   }
 }

@@ -60,7 +60,10 @@ export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
       's3.aws-access-key': env.AWS_ACCESS_KEY_ID,
       's3.aws-secret-key': env.AWS_SECRET_ACCESS_KEY,
     };
-    await writeProperties(join(folder, 'catalog', 'delta.properties'), { 'connector.name': 'delta_lake', ...glueAndS3 });
+    await writeProperties(join(folder, 'catalog', 'delta.properties'), {
+      'connector.name': 'delta_lake',
+      ...glueAndS3,
+    });
     await writeProperties(join(folder, 'catalog', `${CATALOG}.properties`), { ...HIVE, ...glueAndS3 });
     return {
       command: join(java, 'bin', 'java'),
@@ -76,7 +79,13 @@ export async function startTrino({ endpoint, env }: Emulator): Promise<Trino> {
   return { query: (sql, schema, signal) => query(url, sql, schema, signal), stop };
 }
 
-async function query(url: string, sql: string, schema = 'information_schema', signal?: AbortSignal, patience = 60): Promise<TrinoResult> {
+async function query(
+  url: string,
+  sql: string,
+  schema = 'information_schema',
+  signal?: AbortSignal,
+  patience = 60,
+): Promise<TrinoResult> {
   const headers = {
     'X-Trino-User': 'test',
     'X-Trino-Catalog': CATALOG,

@@ -10,7 +10,12 @@ const UNLOAD = /^\s*unload\s*\((?<query>.*)\)\s*to\s*(?<location>'[^']+')\s*with
 const TIME_TRAVEL = /\bfor\s+(?:version|timestamp)\s+as\s+of\b/i;
 
 /** Runs a statement in Trino as Athena would: with UNLOAD, which Trino lacks, and without what only Trino allows. */
-export async function runAsAthena(trino: Trino, sql: string, database: string | undefined, signal: AbortSignal): Promise<Outcome> {
+export async function runAsAthena(
+  trino: Trino,
+  sql: string,
+  database: string | undefined,
+  signal: AbortSignal,
+): Promise<Outcome> {
   if (TIME_TRAVEL.test(sql)) throw new Error('NOT_SUPPORTED: Athena cannot read an earlier version of a Delta table');
   const unload = UNLOAD.exec(sql)?.groups;
   if (!unload) return trino.query(sql, database, signal);
@@ -28,7 +33,9 @@ export async function runAsAthena(trino: Trino, sql: string, database: string | 
       const partitions = await trino.query(`select * from unloading."${name}$partitions"`);
       // As in Athena, the files of a failed statement stay.
       if (partitions.rows.length > MOST_PARTITIONS) {
-        throw new Error(`HIVE_TOO_MANY_OPEN_PARTITIONS: Exceeded limit of ${MOST_PARTITIONS} open writers for partitions`);
+        throw new Error(
+          `HIVE_TOO_MANY_OPEN_PARTITIONS: Exceeded limit of ${MOST_PARTITIONS} open writers for partitions`,
+        );
       }
     }
     return { columns: [{ name: 'rows', type: 'bigint' }], rows: [], written: Number(rows[0]![0]) };

@@ -268,7 +268,12 @@ describe('Trino, through Glue', () => {
   });
 
   it('gives query --stack every page of a long result, and the reason for a failure', async () => {
-    const long = await cloud.onStack('query', 'select n from unnest(sequence(1, 2500)) t(n) order by n', '--format', 'json');
+    const long = await cloud.onStack(
+      'query',
+      'select n from unnest(sequence(1, 2500)) t(n) order by n',
+      '--format',
+      'json',
+    );
     expect(JSON.parse(long)).toEqual(Array.from({ length: 2500 }, (_, at) => ({ n: at + 1 })));
     const { status, stderr } = await cloud.cli('query', 'select depth from gold.tides', '--stack', 'Lakesmith');
     expect([status, stderr]).toEqual([1, expect.stringContaining("Column 'depth' cannot be resolved")]);

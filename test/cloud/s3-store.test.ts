@@ -1,9 +1,13 @@
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, request } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
-import { afterAll, beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import { ListMultipartUploadsCommand, S3Client } from '@aws-sdk/client-s3';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { S3Store } from '../../lake/store/s3.ts';
+import { sha256 } from '../../lake/support/hash.ts';
+import { temporaryFile } from '../support/lake.ts';
 import { startS3 } from '../support/s3.ts';
 import { FIRST, SECOND, salesLake } from '../support/sales.ts';
 
@@ -25,11 +29,13 @@ async function storeBehindProxy(bucket: string, pick: (request: string, attempt:
   await s3.createBucket(bucket);
   const attempts = new Map<string, number>();
   const statuses: number[] = [];
+  let largest = 0;
   const proxy = createServer(async (incoming, outgoing) => {
     const { method, url = '', headers } = incoming;
-    const name = `${method} ${url.split('?')[0]}`;
+    const name = `${method} ${url.split('?')[0]}${method === 'POST' && url.includes('uploadId') ? ' to complete' : ''}`;
     attempts.set(name, (attempts.get(name) ?? 0) + 1);
     const [mishap, body] = [pick(name, attempts.get(name)!), await buffer(incoming)];
+    largest = Math.max(largest, body.length);
     if (mishap === 'contest') {
       statuses.push(409);
       return void outgoing.writeHead(409).end('<Error><Code>ConditionalRequestConflict</Code></Error>');
@@ -49,6 +55,7 @@ async function storeBehindProxy(bucket: string, pick: (request: string, attempt:
   for (const [name, value] of Object.entries({ ...s3.env, AWS_ENDPOINT_URL_S3: endpoint })) vi.stubEnv(name, value);
   return {
     store: new S3Store(`s3://${bucket}`),
+    largest: () => largest,
     seen: (status: number) => statuses.filter((s) => s === status).length,
   };
 }
@@ -104,4 +111,36 @@ it('fetches an object again when its download is cut, rather than call it damage
   await lake.rebuild();
   await lake.holds(FIRST, SECOND);
   expect(cuts).toBeGreaterThan(10);
+});
+
+describe('a large file', () => {
+  const [one, other] = [randomBytes(17 * 2 ** 20), randomBytes(17 * 2 ** 20)];
+  const fileOf = (bytes: Buffer) => ({ file: temporaryFile('large', bytes) });
+  const unfinished = async (Bucket: string) =>
+    (await new S3Client({ forcePathStyle: true }).send(new ListMultipartUploadsCommand({ Bucket }))).Uploads ?? [];
+
+  it('goes up in parts, and is created once, with no parts left behind by the loser', async () => {
+    const { store, largest } = await storeBehindProxy('parts', () => false);
+    expect([await store.create('key', fileOf(one)), await store.create('key', fileOf(other))]).toEqual([true, false]);
+    expect(sha256((await store.read('key'))!)).toBe(sha256(one));
+    expect(largest()).toBe(8 * 2 ** 20);
+    expect(await unfinished('parts')).toEqual([]);
+    await store.replace('key', fileOf(other));
+    expect(sha256((await store.read('key'))!)).toBe(sha256(other));
+  });
+
+  it.each([
+    ['part', 'PUT /part/key', 'lose the reply'],
+    ['completion', 'POST /completion/key to complete', 'lose the reply'],
+    ['rival', 'POST /rival/key to complete', 'contest'],
+  ] as const)('arrives whole after trouble with a %s', async (bucket, request, mishap) => {
+    let mishaps = 0;
+    const { store } = await storeBehindProxy(
+      bucket,
+      (name, n) => name === request && n === 1 && ++mishaps > 0 && mishap,
+    );
+    await store.create('key', fileOf(one));
+    expect([mishaps, sha256((await store.read('key'))!)]).toEqual([1, sha256(one)]);
+    expect(await unfinished(bucket)).toEqual([]);
+  });
 });

@@ -33,7 +33,9 @@ describe("the functions' roles", () => {
     ['ops/runs/a.parquet', ['Bronze', 'Silver', 'Gold', 'Record']],
     ['dashboard/index.html', ['Dashboard']],
     ['cache/summaries.json.gz', ['Dashboard']],
-  ])('let %s be written only by %j', (key, roles) => expect(who('s3:PutObject', key)).toEqual(roles));
+  ])('let %s be written only by %j', (key, roles) => {
+    for (const action of ['s3:PutObject', 's3:AbortMultipartUpload']) expect(who(action, key)).toEqual(roles);
+  });
 
   it('let only the vacuum delete, and never in bronze', () => {
     for (const key of ['gold/tides/a.parquet', '.unfinished/a'])
