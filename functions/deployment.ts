@@ -1,7 +1,9 @@
 import type { Dataset } from '../lake/dataset/dataset.ts';
+import { rulesFingerprint } from '../lake/dataset/rules.ts';
 import { tablesOf } from '../lake/dataset/tables.ts';
 import { OPS_TABLES } from '../lake/ops-tables.ts';
 import { type ColumnType, isDecimal, type SimpleType, type TableSchema, type Zone } from '../lake/sql/schema.ts';
+import { fingerprint } from '../lake/support/hash.ts';
 
 // What the stack, its functions and the CLI must agree on.
 
@@ -11,6 +13,7 @@ export const OUTPUTS = {
   lake: 'LakeLocation',
   stateMachine: 'StateMachineArn',
   workgroup: 'OperatorWorkgroup',
+  definitions: 'Definitions',
 } as const;
 
 /** Where gold's workers get their tasks and leave their receipts. Nothing here is needed after a day. */
@@ -25,6 +28,11 @@ export const GOLD_VARIABLES = {
 
 export function pipelineName(name: string): string {
   return `${name}-pipeline`;
+}
+
+/** Changes with the declared tables, their SQL and their rules. It cannot see into functions. */
+export function definitionsOf(datasets: readonly Dataset[]): string {
+  return fingerprint(datasets.map((dataset) => [dataset.name, rulesFingerprint(dataset), dataset.gold]));
 }
 
 /** Sent for each run that succeeds, by `service` and `dataset`. Its absence raises the stale alarm. */

@@ -11,10 +11,10 @@ import { localExecution, newRun, type Run, refreshKind } from './ledger/run.ts';
 import { silver } from './silver/silver.ts';
 import { lift } from './upkeep/lift.ts';
 import { mend } from './upkeep/mend.ts';
-import { rebuild } from './upkeep/rebuild.ts';
+import { type RebuildOptions, rebuild } from './upkeep/rebuild.ts';
 import { type RestoreOptions, restore } from './upkeep/restore.ts';
 
-type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
+export type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
 
 /** What the state machine does on AWS, in this process: each slice through bronze, silver and gold. */
 export async function runDataset(lake: Lake, dataset: Dataset, run: Run): Promise<Run> {
@@ -32,19 +32,24 @@ export async function importFiles(lake: Lake, dataset: Dataset, request: Import)
 
 export async function restoreDataset(lake: Lake, dataset: Dataset, options: RestoreOptions | 'lift'): Promise<Run> {
   checkHasSilver(dataset, 'Restore');
-  const undo: Stage = options === 'lift' ? lift : (...stage) => restore(...stage, options);
-  return runStages(lake, dataset, newRun(dataset.name, 'restore', localExecution()), [
-    start,
-    fitting,
-    mend,
-    undo,
+  return runStages(lake, dataset, newRun(dataset.name, 'restore', localExecution()), [...restoring(options), gold]);
+}
+
+/** The stages of a restore, up to gold. */
+export function restoring(options: RestoreOptions | 'lift'): Stage[] {
+  return [start, fitting, mend, options === 'lift' ? lift : (...stage) => restore(...stage, options)];
+}
+
+export function rebuildDataset(lake: Lake, dataset: Dataset, skipFailing = false): Promise<Run> {
+  return runStages(lake, dataset, newRun(dataset.name, 'rebuild', localExecution()), [
+    ...rebuilding({ skipFailing }),
     gold,
   ]);
 }
 
-export function rebuildDataset(lake: Lake, dataset: Dataset, skipFailing = false): Promise<Run> {
-  const afresh: Stage = (...stage) => rebuild(...stage, { skipFailing });
-  return runStages(lake, dataset, newRun(dataset.name, 'rebuild', localExecution()), [start, afresh, gold]);
+/** The stages of a rebuild, up to gold. */
+export function rebuilding(options: RebuildOptions): Stage[] {
+  return [start, (...stage) => rebuild(...stage, options)];
 }
 
 /** Brings a dataset's gold up to date with those that it uses, as a run of its own, and fetches nothing. */

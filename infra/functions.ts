@@ -15,6 +15,7 @@ const TABLES = ['silver/*', 'gold/*', 'ops/*'];
 export class Functions extends Construct {
   readonly bronze: IFunction;
   readonly silver: IFunction;
+  readonly upkeep: IFunction;
   readonly gold: IFunction;
   readonly dashboard: IFunction;
   readonly record: IFunction;
@@ -41,6 +42,18 @@ export class Functions extends Construct {
       handler: 'silver',
       description: 'Cleans, checks and merges the landed batches',
       access: { read: ['bronze/*', 'silver/*', 'ops/*'], create: ['bronze/*/verdicts/*', 'silver/*', 'ops/*'] },
+    });
+    this.upkeep = define('Upkeep', {
+      handler: 'upkeep',
+      description: 'Rebuilds or restores silver, when asked',
+      access: {
+        read: ['bronze/*', 'silver/*', 'gold/*/_delta_log/*', 'ops/*'],
+        create: [
+          ...['journal', 'batches', 'verdicts', 'skipped', 'admitted'].map((folder) => `bronze/*/${folder}/*`),
+          'silver/*',
+          'ops/*',
+        ],
+      },
     });
     this.gold = define('Gold', {
       handler: 'gold',

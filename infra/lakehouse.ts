@@ -4,7 +4,7 @@ import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { OUTPUTS } from '../functions/deployment.ts';
+import { definitionsOf, OUTPUTS } from '../functions/deployment.ts';
 import { Athena } from './catalog/athena.ts';
 import { Catalog } from './catalog/glue.ts';
 import { Placement } from './catalog/placement.ts';
@@ -77,6 +77,7 @@ export class Lakehouse extends Construct {
       [OUTPUTS.lake]: bucket.s3UrlForObject(),
       [OUTPUTS.stateMachine]: stateMachine.stateMachineArn,
       [OUTPUTS.workgroup]: athena?.operatorWorkgroup.ref,
+      [OUTPUTS.definitions]: definitionsOf(datasets),
       FirstRun: `npx lakesmith run --stack ${stackName}`,
       PipelineConsole: links.to('states/home', `#/statemachines/view/${stateMachine.stateMachineArn}`),
       AthenaConsole: athena && links.to('athena/home', `#/workgroups/details/${name}`),

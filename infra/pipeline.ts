@@ -20,6 +20,8 @@ const EXECUTION = {
 /** Input with a stray key counts too, so that Bronze explains it once instead of once for each dataset. */
 const NAMES_A_DATASET = `{% $type($states.input) != 'object' or $count($filter($keys($states.input), function($key) { $not($key in ['from', 'to', 'scheduledAt']) })) > 0 %}`;
 
+const ASKS_FOR_UPKEEP = `{% $type($states.input) = 'object' and ($exists($states.input.rebuild) or $exists($states.input.restore)) %}`;
+
 /** The data is published by then, so a dashboard that cannot be drawn only adds a warning. */
 const WITH_DASHBOARD_WARNING = `{% $merge([$states.input, {'warnings': $append($states.input.warnings, 'The dashboards were not updated: ' & $states.errorOutput.Error)}]) %}`;
 
@@ -44,6 +46,7 @@ export class Pipeline extends Construct {
 
     const bronze = this.invoke('Bronze', functions.bronze);
     const silver = this.invoke('Silver', functions.silver);
+    const upkeep = this.invoke('Rebuild or restore', functions.upkeep);
     const gold = this.invoke('Gold', functions.gold);
     const spreadGold = StepFunctionsStartExecution.jsonata(this, 'Spread gold', {
       stateMachine: spread,
@@ -69,8 +72,14 @@ export class Pipeline extends Construct {
       .when(sfn.Condition.jsonata('{% $states.input.more %}'), bronze)
       .when(sfn.Condition.jsonata('{% $exists($states.input.spread) %}'), spreadGold.next(finish))
       .otherwise(finish);
+    upkeep.next(
+      sfn.Choice.jsonata(this, 'Is silver ready?')
+        .when(sfn.Condition.jsonata('{% $states.input.more %}'), upkeep)
+        .otherwise(gold),
+    );
     const withError = { run: '{% $states.input %}', error: '{% $states.errorOutput %}' };
-    for (const stage of [bronze, silver, gold, spreadGold]) stage.addCatch(recordFailure, { outputs: withError });
+    for (const stage of [bronze, silver, upkeep, gold, spreadGold])
+      stage.addCatch(recordFailure, { outputs: withError });
     // The dashboards come last because the index shows how this run ended.
     for (const record of [finish, recordFailure]) record.next(dashboard);
     dashboard.addCatch(outcome, { outputs: WITH_DASHBOARD_WARNING }).next(outcome);
@@ -79,6 +88,7 @@ export class Pipeline extends Construct {
       .otherwise(sfn.Succeed.jsonata(this, 'Published'));
 
     const start = sfn.Choice.jsonata(this, 'One dataset?')
+      .when(sfn.Condition.jsonata(ASKS_FOR_UPKEEP), upkeep, { outputs: { planned: false } })
       .when(sfn.Condition.jsonata(NAMES_A_DATASET), bronze, { outputs: { planned: false } })
       .otherwise(this.startEach(datasets, stateMachineName));
 

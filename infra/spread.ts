@@ -2,9 +2,9 @@ import { Duration } from 'aws-cdk-lib';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import * as sfn from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { acknowledge } from './support/acknowledge.ts';
 import { invoke } from './invoke.ts';
 import type { Settings } from './settings/settings.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
 export interface SpreadProps {
   readonly settings: Settings;

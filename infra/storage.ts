@@ -2,8 +2,8 @@ import { Annotations, Duration, RemovalPolicy } from 'aws-cdk-lib';
 import { BlockPublicAccess, Bucket, BucketEncryption, type IBucket, ObjectOwnership } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { QUERY_RESULTS, WORK } from '../functions/deployment.ts';
-import { acknowledge } from './support/acknowledge.ts';
 import { CACHE } from '../lake/store/cache.ts';
+import { acknowledge } from './support/acknowledge.ts';
 
 export const DASHBOARDS = 'dashboard/';
 

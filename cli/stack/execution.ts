@@ -7,14 +7,14 @@ import {
   SFNClient,
   StartExecutionCommand,
 } from '@aws-sdk/client-sfn';
-import type { Run } from '../../functions/ledger/run.ts';
+import type { Run, Upkeep } from '../../functions/ledger/run.ts';
 import { LakesmithError } from '../../lake/support/errors.ts';
 import type { Reporter } from '../../lake/support/reporter.ts';
 
 const POLL_MS = 1000;
 
 /** What the state machine is asked to do. With `entry`, it publishes that landed batch and fetches nothing. */
-export interface ExecutionInput {
+export interface ExecutionInput extends Upkeep {
   readonly dataset: string;
   readonly from?: string;
   readonly to?: string;

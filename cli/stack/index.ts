@@ -12,6 +12,8 @@ export interface DeployedStack {
   /** `s3://bucket` */
   readonly lakeLocation: string;
   readonly hasCatalog: boolean;
+  /** What its datasets were declared as. A stack of an earlier release does not say. */
+  readonly definitions: string | undefined;
   /** Starts an execution and follows it. If it fails, so does this, with its cause. */
   execute(input: ExecutionInput, reporter: Reporter): Promise<Run>;
   /** Runs SQL in Athena. */
@@ -36,6 +38,7 @@ export async function connectStack(stackName: string, signal: AbortSignal): Prom
   return {
     lakeLocation,
     hasCatalog: Boolean(workgroup),
+    definitions: outputs.get(OUTPUTS.definitions),
     async execute(input, reporter): Promise<Run> {
       const { execute } = await import('./execution.ts');
       return explained(() => execute(stateMachine, input, reporter, signal));

@@ -20,6 +20,7 @@ import { type EndedEvent, runOf, type StageEvent } from './execution.ts';
 import { planGold, type SpreadEvent, workforce, workOnGold } from './gold.ts';
 import { type Context, inLake, logger } from './invocation.ts';
 import { type FailedRun, record } from './run-ended.ts';
+import { upkeep } from './upkeep.ts';
 
 type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;
 type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
@@ -27,6 +28,7 @@ type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
 export interface Handlers {
   readonly bronze: Handler<StageEvent, Run>;
   readonly silver: Handler<StageEvent, Run>;
+  readonly upkeep: Handler<StageEvent, Run>;
   readonly gold: Handler<StageEvent | SpreadEvent, Run | Plan | null>;
   readonly dashboard: Handler<StageEvent, StageEvent['run']>;
   readonly record: Handler<StageEvent | EndedEvent, Run | FailedRun>;
@@ -54,6 +56,7 @@ export function createHandlers(config: Config): Handlers {
   return {
     bronze: handlerOf('bronze', boundedBronze),
     silver: handlerOf('silver', async (lake, dataset, run) => silver(lake, dataset, await mend(lake, dataset, run))),
+    upkeep: handlerOf('upkeep', upkeep),
     gold(event, context): Promise<Run | Plan | null> {
       if ('plan' in event) return planGold(config, event.plan, context);
       return 'task' in event ? workOnGold(config, event.task, context) : gold(event, context);

@@ -24,8 +24,8 @@ export async function record(
   if (!event.error) {
     const run = runOf(config, event);
     await inLake(context, (lake) => finishRun(lake, run));
-    // A refresh fetches nothing, so it must not quiet the stale alarm.
-    if (!run.failure && run.kind !== 'refresh') countSuccess(run.dataset);
+    // Upkeep and refreshes fetch nothing, so they must not quiet the stale alarm.
+    if (!run.failure && !['refresh', 'rebuild', 'restore'].includes(run.kind)) countSuccess(run.dataset);
     return run;
   }
 

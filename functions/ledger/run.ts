@@ -15,8 +15,14 @@ export interface RowCounts {
 
 export const NO_ROWS: RowCounts = { read: 0, kept: 0, superseded: 0, quarantined: 0 };
 
+/** What the state machine can be asked for in place of a load: one of these. */
+export interface Upkeep {
+  readonly rebuild?: { readonly skipFailing?: boolean };
+  readonly restore?: { readonly to: string; readonly replay?: boolean } | 'lift';
+}
+
 /** All that one stage passes to the next. It stays small however long the run. */
-export interface Run {
+export interface Run extends Upkeep {
   readonly runId: string;
   readonly dataset: string;
   readonly kind: 'fetch' | 'backfill' | 'import' | 'restore' | 'rebuild' | 'refresh';
@@ -57,8 +63,19 @@ const INPUT = z.strictObject({
   refresh: z.optional(z.literal(true)),
 });
 
+const flag = z.optional(z.boolean());
+const UPKEEP_INPUT = z.union([
+  z.strictObject({ dataset: z.string(), rebuild: z.strictObject({ skipFailing: flag }) }),
+  z.strictObject({
+    dataset: z.string(),
+    restore: z.union([z.strictObject({ to: z.string(), replay: flag }), z.literal('lift')]),
+  }),
+]);
+
 /** Turns the state machine's input into a run. Two deliveries of one scheduled time give the same run. */
 export function planRun(config: Config, input: unknown, execution: Execution): Run {
+  if (input instanceof Object && ('rebuild' in input || 'restore' in input))
+    return planUpkeep(config, input, execution);
   const parsed = INPUT.safeParse(input);
   if (!parsed.success) {
     throw new UsageError(
@@ -96,6 +113,18 @@ export function planRun(config: Config, input: unknown, execution: Execution): R
 /** A dataset with no silver has no other kind of run, so its refreshes show how fresh it is. */
 export function refreshKind({ silver }: Dataset): Run['kind'] {
   return silver.length === 0 ? 'fetch' : 'refresh';
+}
+
+function planUpkeep(config: Config, input: object, execution: Execution): Run {
+  const { data } = UPKEEP_INPUT.safeParse(input);
+  if (!data) {
+    throw new UsageError(
+      `The input ${JSON.stringify(input).slice(0, 300)} is not understood. Beside "dataset", write one of ` +
+        '"rebuild": {}, "restore": {"to": "2024-01-01T06:00Z"} and "restore": "lift".',
+    );
+  }
+  const { name } = findDataset(config, data.dataset);
+  return { ...data, ...newRun(name, 'rebuild' in data ? 'rebuild' : 'restore', execution) };
 }
 
 export function newRun(dataset: string, kind: Run['kind'], { id, startedAt }: Execution): Run {

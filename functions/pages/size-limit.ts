@@ -1,5 +1,5 @@
 import type { Readable } from '../../dashboard/pack.ts';
-import type { DataFile } from '../../lake/delta/data-files.ts';
+import { bytesOf, type DataFile } from '../../lake/delta/data-files.ts';
 import { rowCount } from '../../lake/delta/snapshot.ts';
 import { mentions, qualifiedName } from '../../lake/sql/schema.ts';
 import { groupBy } from '../../lake/support/group-by.ts';
@@ -42,5 +42,5 @@ function noteOn({ schema, files }: Readable, kept: readonly DataFile[]): string 
 }
 
 function megabytes(files: readonly DataFile[]): number {
-  return files.reduce((sum, { size }) => sum + size, 0) / 1e6;
+  return bytesOf(files) / 1e6;
 }

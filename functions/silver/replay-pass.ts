@@ -20,6 +20,8 @@ export interface ReplayOptions extends Author {
    * or is skipped. A replay that the journal calls for keeps the verdicts, or no later run could get past its entry.
    */
   readonly afresh?: 'stop' | 'skip';
+  /** Whether a rebuild that is cut short is called again, as the same run. */
+  readonly resumes?: boolean;
 }
 
 /** A decision of a rebuild's that differs from what bronze says. */

@@ -6,7 +6,7 @@ import type { Batch, Entry } from '../ledger/manifest.ts';
 import type { SilverState } from '../ledger/progress.ts';
 import { addRows, MOST_WARNINGS, NO_ROWS } from '../ledger/run.ts';
 import { SilverDraft } from './draft.ts';
-import { type Overruling, PASS_FILES, passesOf, type ReplayOptions, replayPass } from './replay-pass.ts';
+import { PASS_FILES, passesOf, type ReplayOptions, replayPass } from './replay-pass.ts';
 import { type Replayed, Savepoints } from './savepoints.ts';
 import { standingOf } from './standing.ts';
 
@@ -19,10 +19,9 @@ const NOTHING: Replayed = { done: [], rows: NO_ROWS, warnings: [] };
 export async function replay(lake: Lake, dataset: Dataset, options: ReplayOptions): Promise<Replayed> {
   const journal = new Journal(lake.store, dataset.name);
   const silver = await SilverDraft.open(lake, dataset, 'blank');
-  // A rebuild must not build on what an earlier `prepare` made, and no later run has to finish it.
-  const savepoints = options.afresh ? undefined : new Savepoints(lake, dataset, silver);
+  const savepoints = savepointsFor(lake, dataset, silver, options);
   const entries: Entry[] = [];
-  let [progress, overrulings]: [Replayed | undefined, Overruling[]] = [undefined, []];
+  let progress: Replayed | undefined;
 
   return retryConflicts(async () => {
     await silver.rebase();
@@ -32,7 +31,7 @@ export async function replay(lake: Lake, dataset: Dataset, options: ReplayOption
     const carriesOn = ({ done }: Replayed): boolean => done.every((number, index) => number === batches[index]?.number);
     if (!progress || !carriesOn(progress)) {
       await silver.clear();
-      [progress, overrulings] = [(await savepoints?.resume(carriesOn)) ?? NOTHING, []];
+      progress = (await savepoints?.resume(carriesOn)) ?? NOTHING;
     }
     silver.state = { ...silver.state, leftOut };
 
@@ -50,24 +49,36 @@ export async function replay(lake: Lake, dataset: Dataset, options: ReplayOption
         const before: Replayed = progress;
         progress = undefined;
         const result = await replayPass(lake, dataset, silver, pass, options);
-        overrulings.push(...result.overrulings);
         progress = {
           done: [...before.done, ...pass.map(({ batch }) => batch.number)],
           rows: addRows(before.rows, result.rows),
           warnings: [...before.warnings, ...result.warnings].slice(0, MOST_WARNINGS),
+          overrulings: [...(before.overrulings ?? []), ...result.overrulings],
         };
         if (progress.done.length < batches.length) await savepoints?.saveIfDue(progress);
       }
     }
 
     // These come last, since a rebuild that stops must change nothing.
-    for (const { number, ruling, verdict } of overrulings) await journal.overrule(number, ruling, verdict);
+    for (const { number, ruling, verdict } of progress.overrulings ?? [])
+      await journal.overrule(number, ruling, verdict);
     await silver.commit(entries.length, {
       operation: options.operation,
       operationParameters: { runId: options.runId },
     });
     return progress;
   });
+}
+
+/** A rebuild must not build on what an earlier `prepare` made, so it saves only for itself, if it will be called again. */
+function savepointsFor(
+  lake: Lake,
+  dataset: Dataset,
+  silver: SilverDraft,
+  options: ReplayOptions,
+): Savepoints | undefined {
+  if (!options.afresh) return new Savepoints(lake, dataset, silver);
+  return options.resumes ? new Savepoints(lake, dataset, silver, options.runId) : undefined;
 }
 
 /** The batches that no restore has left out. A restore can itself be undone, by one that goes further back. */

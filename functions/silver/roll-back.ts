@@ -1,5 +1,5 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
-import { type DataFile, dataFilesOf, localPath } from '../../lake/delta/data-files.ts';
+import { bytesOf, type DataFile, dataFilesOf, localPath } from '../../lake/delta/data-files.ts';
 import type { Draft } from '../../lake/delta/draft.ts';
 import { localKeysPath } from '../../lake/delta/key-index.ts';
 import { checkCompatible, isUsable } from '../../lake/delta/metadata.ts';
@@ -49,15 +49,21 @@ export async function draftVersion(lake: Lake, dataset: Dataset, silver: SilverD
     const then = await versionWith(lake, lead, draft.schema);
     if (then && !isUsable(then, draft.schema)) throw new DamagedFileError('Another tool had rewritten it.');
     if (then) checkCompatible(then, draft.schema);
-    draft.files = await mapConcurrently(dataFilesOf(draft.log.root, then), (file) => keptOrCopied(lake, draft, file));
+    draft.files = await filesOfVersion(lake, draft, then);
   }
   silver.state = progressOf(lead).state;
 }
 
 /** An old file is copied rather than added again, since `vacuum` may be about to remove it. */
-async function keptOrCopied(lake: Lake, draft: Draft, file: DataFile): Promise<DataFile> {
-  const current = draft.files.find(({ key }) => key === file.key);
-  if (current) return current;
+function filesOfVersion(lake: Lake, draft: Draft, version: Snapshot | undefined): Promise<DataFile[]> {
+  const files = dataFilesOf(draft.log.root, version);
+  const current = new Map(draft.files.map((file) => [file.key, file]));
+  const allFit = bytesOf(files.filter(({ key }) => !current.has(key))) <= lake.room;
+  const take = allFit ? copied : checkedAndParked;
+  return mapConcurrently(files, async (file) => current.get(file.key) ?? take(lake, file), allFit ? undefined : 2);
+}
+
+async function copied(lake: Lake, file: DataFile): Promise<DataFile> {
   const [data, keys] = [await localPath(lake, file, ''), await localKeysPath(lake, file)];
   return {
     ...file,
@@ -65,4 +71,10 @@ async function keptOrCopied(lake: Lake, draft: Draft, file: DataFile): Promise<D
     local: await scratchCopy(lake, data),
     localKeys: keys && (await scratchCopy(lake, keys)),
   };
+}
+
+async function checkedAndParked(lake: Lake, file: DataFile): Promise<DataFile> {
+  await localPath(lake, file, '');
+  lake.forget(file.key as string);
+  return { ...file, parked: {} };
 }

@@ -30,7 +30,7 @@ export function bundleHandlers(configFile: string | undefined, folder: string): 
     import { createHandlers } from ${JSON.stringify(handlers)};
     ${file ? `import config from ${JSON.stringify(file)};` : BUILT_IN_CONFIG}
     export { config };
-    export const { bronze, silver, gold, dashboard, record, provision, vacuum } = createHandlers(config);`;
+    export const { bronze, silver, upkeep, gold, dashboard, record, provision, vacuum } = createHandlers(config);`;
 
   let config: Config | undefined;
   try {

@@ -18,6 +18,8 @@ export interface DataFile extends Pick<Add, 'size' | 'stats' | 'tags'> {
   readonly localKeys?: string;
   /** For a file that is in the lake but in no version yet, the action that will add it. */
   readonly staged?: Add;
+  /** Set where `key` is only a place to wait, outside the table's current version. A commit adds a copy from there. */
+  readonly parked?: { readonly indexKey?: string };
 }
 
 export interface Layout {
@@ -34,6 +36,20 @@ export function dataKey(root: string, path: string): string {
 /** The key index that may stand beside a data file. Delta readers pass over names that start with an underscore. */
 export function keysKey(dataFileKey: string): string {
   return dataFileKey.replace(/([^/]+)\.parquet$/, '_$1.keys');
+}
+
+/** Where the key index of a file in the lake is, if it has one. */
+export function indexKey({ key, parked }: DataFile): string {
+  return parked?.indexKey ?? keysKey(key as string);
+}
+
+/** Whether a commit has yet to add a file. */
+export function isNew({ local, staged, parked }: DataFile): boolean {
+  return (local ?? staged ?? parked) !== undefined;
+}
+
+export function bytesOf(files: readonly DataFile[]): number {
+  return files.reduce((sum, { size }) => sum + size, 0);
 }
 
 /**

@@ -1,7 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { literal } from '../sql/quoting.ts';
 import { type Columns, castColumns, type TableSchema } from '../sql/schema.ts';
-import { mapConcurrently } from '../support/concurrency.ts';
 import { sha256OfFile } from '../support/hash.ts';
 import type { Action, Add, Txn } from './actions.ts';
 import {
@@ -9,6 +8,7 @@ import {
   dataFilesOf,
   dataKey,
   inPartition,
+  isNew,
   type Partition,
   partitionText,
   relationOf,
@@ -64,8 +64,7 @@ export class Draft {
   }
 
   get changed(): boolean {
-    const sameFiles =
-      this.files.length === this.base.files.size && this.files.every((file) => !file.local && !file.staged);
+    const sameFiles = this.files.length === this.base.files.size && !this.files.some(isNew);
     return !sameFiles || !isUpToDate(this.base.metaData, this.schema);
   }
 
@@ -127,7 +126,7 @@ export class Draft {
   /** Uploads the new files and frees their disk. Any draft with the same base can then take them over and commit. */
   async stage(): Promise<void> {
     for (const file of this.files.filter(({ local }) => local)) {
-      const staged = await upload(this.workspace, this.schema, this.base.version + 1, file);
+      const [staged] = (await upload(this.workspace, this.schema, this.base.version + 1, [file])) as [Add];
       const { partition, size, stats, tags } = file;
       const key = dataKey(this.log.root, staged.path);
       await this.drop([file]);
@@ -141,11 +140,7 @@ export class Draft {
     const { base, log } = this;
     checkWritable(log, base);
     this.workspace.signal?.throwIfAborted();
-    const fresh = this.files.filter((file) => file.local || file.staged);
-    const adds = await mapConcurrently(
-      fresh,
-      async (file) => file.staged ?? upload(this.workspace, this.schema, base.version + 1, file),
-    );
+    const adds = await upload(this.workspace, this.schema, base.version + 1, this.files.filter(isNew));
     const kept = new Set(this.files.map((file) => file.key));
     const staying = [...base.files.values()].filter((add) => kept.has(dataKey(log.root, add.path)));
     const removes = [...base.files.values()].filter((add) => !kept.has(dataKey(log.root, add.path)));

@@ -2,7 +2,7 @@ import { literal, literals } from '../sql/quoting.ts';
 import type { Workspace } from '../store/workspace.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
 import { sha256OfFile } from '../support/hash.ts';
-import { type DataFile, keysKey, type Layout, REBUILD_REMEDY, relationOf } from './data-files.ts';
+import { bytesOf, type DataFile, indexKey, type Layout, REBUILD_REMEDY, relationOf } from './data-files.ts';
 import { rowCount } from './snapshot.ts';
 
 /**
@@ -46,27 +46,22 @@ export async function writeKeyIndex(
 /** The local path of a file's key index, if it has one. Another tool's VACUUM takes them for strays. */
 export async function localKeysPath(workspace: Workspace, file: DataFile): Promise<string | undefined> {
   if (!file.key || !file.tags?.keysSha256) return file.localKeys;
-  return workspace.verifiedIfThere(keysKey(file.key), file.tags.keysSha256, REBUILD_REMEDY);
+  return workspace.verifiedIfThere(indexKey(file), file.tags.keysSha256, REBUILD_REMEDY);
 }
 
 export interface KeySearch extends Pick<KeyIndex, 'keysOf'> {
   readonly layout: Layout;
   /** A query for the keys to find, as `name`. */
   readonly keys: string;
-  /**
-   * About how many bytes the search may hold in the scratch folder, besides the files that it finds.
-   * @default 256 MB, which is the indexes of 30 million rows
-   */
-  readonly room?: number;
 }
 
-/** The files that may hold any of some keys. */
+/** The files that may hold any of some keys. Besides those, it holds no more on disk than the workspace has room for. */
 export async function filesWithKeys(
   workspace: Workspace,
   files: readonly DataFile[],
   search: KeySearch,
 ): Promise<DataFile[]> {
-  const { room = 256e6 } = search;
+  const { room } = workspace;
   const found = new Set<DataFile>();
   const unindexed: DataFile[] = [];
   const groups = groupsWithin(room, files);
@@ -81,11 +76,11 @@ export async function filesWithKeys(
       if (paths[at] === undefined) unindexed.push(file);
       else if (hits.includes(paths[at])) found.add(file);
       // Indexes that all fit are kept for the next search.
-      else if (groups.length > 1 && file.key) workspace.forget(keysKey(file.key));
+      else if (groups.length > 1 && file.key) workspace.forget(indexKey(file));
     }
   }
 
-  const allFit = unindexed.reduce((sum, { size }) => sum + size, 0) <= room;
+  const allFit = bytesOf(unindexed) <= room;
   for (const file of unindexed) {
     if (allFit || (await holdsKeys(workspace, file, search))) found.add(file);
     else if (file.key) workspace.forget(file.key);

@@ -12,12 +12,18 @@ export interface WorkspaceOptions {
   /** Stops the work at the next safe point. */
   readonly signal?: AbortSignal;
   readonly reporter?: Reporter;
+  /**
+   * How many bytes a job that goes through a whole table may hold in the scratch folder before it lets some go.
+   * @default 256 MB, a sixteenth of a Lambda's default
+   */
+  readonly room?: number;
 }
 
 /** A store, with the scratch folder and the engine that work on it. DuckDB only ever sees local files. */
 export class Workspace {
   readonly signal: AbortSignal | undefined;
   readonly reporter: Reporter;
+  readonly room: number;
   private readonly folder = temporaryFolder();
   private readonly work = join(this.folder, 'work');
   private readonly verified = new Map<string, string>();
@@ -30,6 +36,7 @@ export class Workspace {
   ) {
     this.signal = options.signal;
     this.reporter = options.reporter ?? SILENT;
+    this.room = options.room ?? 256e6;
     mkdirSync(this.work);
   }
 

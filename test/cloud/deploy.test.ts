@@ -161,6 +161,16 @@ describe('an execution', () => {
     expect(await lastTidesRun()).toMatchObject({ status: 'failed', error: 'Gauge c is unknown.', rows_read: 2 });
   });
 
+  it('lands a large response in parts', async () => {
+    gauges.replyOnce(() => ({ body: JSON.stringify(LEVELS) + ' '.repeat(17 * 2 ** 20) }));
+    const { status, cause } = await cloud.execute({ dataset: 'tides' });
+    expect(status, cause).toBe('SUCCEEDED');
+    const { Contents } = await cloud.s3.send(
+      new ListObjectsV2Command({ Bucket: bucket(), Prefix: 'bronze/tides/files/' }),
+    );
+    expect(Contents!.find(({ Size }) => Size! > 2 ** 24)!.ETag).toMatch(/-3"$/);
+  });
+
   it('that is delivered twice fetches once, and is one run', async () => {
     const input = { dataset: 'tides', scheduledAt: '2026-01-01T05:00:00Z' };
     const before = gauges.requests.length;
@@ -221,8 +231,13 @@ describe('the command line with --stack', () => {
       { level_m: 1.5 },
     ]);
 
-    await cloud.onStack('restore', 'tides', '--to', before);
+    const started = (await executions()).length;
+    expect(await cloud.onStack('restore', 'tides', '--to', before)).toContain('tides: restored');
+    expect(await cloud.rows(levelOfA)).toEqual([{ level_m: 1.5 }]);
     await cloud.onStack('rebuild', 'tides');
+    expect((await executions()).length - started).toBe(2);
+    expect(await lastTidesRun()).toMatchObject({ kind: 'rebuild', status: 'succeeded' });
+    expect(gauges.requests.length).toBe(requests);
     const files = (await keys('gold/tides/')).length;
     await cloud.onStack('vacuum', '--retain', '0h');
     expect((await keys('gold/tides/')).length).toBeLessThan(files);

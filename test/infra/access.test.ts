@@ -7,7 +7,7 @@ beforeAll(() => {
   stack = synth({ configFile: configWith({ source: apiKey }), publicDashboards: true });
 });
 
-const ROLES = ['Bronze', 'Silver', 'Gold', 'Dashboard', 'Record', 'Vacuum', 'Provision'];
+const ROLES = ['Bronze', 'Silver', 'Upkeep', 'Gold', 'Dashboard', 'Record', 'Vacuum', 'Provision'];
 
 const statementsOf = (role: string): any[] =>
   stack.entries('IAM::Policy').find(([id]) => id.includes(`${role}RoleDefaultPolicy`))![1].Properties.PolicyDocument
@@ -26,11 +26,13 @@ const who = (action: string, key: string) => ROLES.filter((role) => allows(state
 describe("the functions' roles", () => {
   it.each([
     ['bronze/tides/files/a.json', ['Bronze']],
-    ['bronze/tides/verdicts/1.json', ['Silver']],
-    ['silver/tides/a.parquet', ['Silver']],
+    ['bronze/tides/verdicts/1.json', ['Silver', 'Upkeep']],
+    ['bronze/tides/journal/1.json', ['Bronze', 'Upkeep']],
+    ['bronze/tides/admitted/1.json', ['Upkeep']],
+    ['silver/tides/a.parquet', ['Silver', 'Upkeep']],
     ['gold/tides/a.parquet', ['Gold']],
     ['gold/tides/_delta_log/1.json', ['Gold', 'Provision']],
-    ['ops/runs/a.parquet', ['Bronze', 'Silver', 'Gold', 'Record']],
+    ['ops/runs/a.parquet', ['Bronze', 'Silver', 'Upkeep', 'Gold', 'Record']],
     ['dashboard/index.html', ['Dashboard']],
     ['cache/summaries.json.gz', ['Dashboard']],
   ])('let %s be written only by %j', (key, roles) => {

@@ -1,12 +1,11 @@
-import { existsSync, readdirSync, rmSync } from 'node:fs';
-import { copyFile } from 'node:fs/promises';
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { Draft } from '../../../lake/delta/draft.ts';
 import { filesWithKeys } from '../../../lake/delta/key-index.ts';
 import { withLake } from '../../../lake/lake.ts';
 import type { TableSchema } from '../../../lake/sql/schema.ts';
-import { FolderStore } from '../../../lake/store/folder.ts';
+import { DownloadingStore } from '../../support/downloading-store.ts';
 import { temporaryFolder } from '../../support/lake.ts';
 
 const TABLE: TableSchema = {
@@ -18,21 +17,6 @@ const TABLE: TableSchema = {
   columns: { id: ['string', 'The thing'], part: ['integer', 'Its partition'] },
 };
 const keysOf = (relation: string) => `select id as name from ${relation}`;
-
-/** Downloads as a bucket does, and notes the most copies that were on disk at once. */
-class DownloadingStore extends FolderStore {
-  private readonly copies: string[] = [];
-  most = 0;
-
-  override async localFile(key: string, spare = '') {
-    const path = await super.localFile(key);
-    if (!path) return undefined;
-    await copyFile(path, spare);
-    this.copies.push(spare);
-    this.most = Math.max(this.most, this.copies.filter((copy) => existsSync(copy)).length);
-    return spare;
-  }
-}
 
 it('finds the same files in little room, with their indexes or without, and holds few at once', async () => {
   const folder = temporaryFolder();
@@ -47,8 +31,8 @@ it('finds the same files in little room, with their indexes or without, and hold
   const search = async (room?: number) => {
     const store = new DownloadingStore(folder);
     const keys = `select unnest(['4-99', '8-0', '5-100']) as name`;
-    const found = await withLake(store, {}, async (lake) =>
-      filesWithKeys(lake, (await Draft.open(lake, TABLE)).files, { layout: TABLE, keysOf, keys, room }),
+    const found = await withLake(store, { room }, async (lake) =>
+      filesWithKeys(lake, (await Draft.open(lake, TABLE)).files, { layout: TABLE, keysOf, keys }),
     );
     return { found: found.map(({ partition }) => partition), most: store.most };
   };
