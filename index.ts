@@ -11,6 +11,7 @@ export type {
   DemoBatch,
   GoldCheck,
   GoldModel,
+  ModelSql,
   SavedQuery,
 } from './lake/dataset/dataset.ts';
 export { defineDataset } from './lake/dataset/define.ts';

@@ -96,6 +96,13 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
   );
 
   command(
+    'compare <model>',
+    "Run a gold model in DuckDB and in a stack's Athena, and compare the rows. Changes nothing",
+    () => import('./commands/compare.ts'),
+    'compare weather_daily --stack Lakesmith',
+  );
+
+  command(
     'dashboard',
     'Write index.html and a page for each dataset',
     () => import('./commands/dashboard.ts'),

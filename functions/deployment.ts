@@ -19,11 +19,38 @@ export const OUTPUTS = {
 /** Where gold's workers get their tasks and leave their receipts. Nothing here is needed after a day. */
 export const WORK = 'work/';
 
+/** What Athena itself writes, for models that run there. */
+export const ATHENA_WORK = `${WORK}athena/`;
+
+/** The queries that each run has started. */
+export const STARTED_QUERIES = `${WORK}queries/`;
+
+/**
+ * How Athena sees gold that is not committed yet. Each model has a Glue table in the staging database, whose
+ * partitions are projected: `<manifests><draft>/<part>/` holds a list of the files of one of the draft's partitions.
+ */
+export const STAGING = {
+  manifests: `${WORK}manifests/`,
+  draft: 'lakesmith_draft',
+  part: 'lakesmith_part',
+  mostParts: 10_000,
+} as const;
+
+export function stagingTable(model: string): string {
+  return `${model}_draft`;
+}
+
+export function modelsWorkgroup(name: string): string {
+  return `${name}-models`;
+}
+
 /** The gold function's own variables. */
 export const GOLD_VARIABLES = {
   code: 'LAKESMITH_CODE',
   shareMb: 'LAKESMITH_SHARE_MB',
   pipeline: 'LAKESMITH_PIPELINE',
+  /** The lake's name, if any model runs in Athena. The function that records runs has it too. */
+  athena: 'LAKESMITH_ATHENA',
 } as const;
 
 export function pipelineName(name: string): string {
@@ -58,7 +85,7 @@ export function glueType(type: ColumnType): string {
   return isDecimal(type) ? type : GLUE_TYPES[type];
 }
 
-export function glueDatabase(name: string, zone: Zone): string {
+export function glueDatabase(name: string, zone: Zone | 'staging'): string {
   return `${name}_${zone}`;
 }
 

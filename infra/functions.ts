@@ -2,9 +2,10 @@ import { Duration } from 'aws-cdk-lib';
 import type { IFunction } from 'aws-cdk-lib/aws-lambda';
 import { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { GOLD_VARIABLES, pipelineName, WORK } from '../functions/deployment.ts';
+import { ATHENA_WORK, GOLD_VARIABLES, pipelineName, STARTED_QUERIES, WORK } from '../functions/deployment.ts';
 import { CACHE } from '../lake/store/cache.ts';
 import { UNFINISHED } from '../lake/store/folder.ts';
+import { usesAthena } from './catalog/models.ts';
 import { type FunctionContext, LakeFunction, type LakeFunctionProps } from './lake-function.ts';
 import { grantSource } from './source-access.ts';
 import { DASHBOARDS } from './storage.ts';
@@ -28,6 +29,9 @@ export class Functions extends Construct {
     const pipeline = StateMachine.fromStateMachineName(this, 'Pipeline', pipelineName(settings.name));
     const define = (name: string, props: Omit<LakeFunctionProps, keyof FunctionContext>): IFunction =>
       new LakeFunction(this, name, { ...context, ...props }).lambda;
+
+    const withAthena = settings.catalog && code.config.datasets.some(usesAthena);
+    const athena: Record<string, string> = withAthena ? { [GOLD_VARIABLES.athena]: settings.name } : {};
 
     this.bronze = define('Bronze', {
       handler: 'bronze',
@@ -59,8 +63,14 @@ export class Functions extends Construct {
       handler: 'gold',
       description: 'Computes, checks and publishes the analysis tables',
       // It records the runs of the datasets that use this one.
-      access: { read: [...TABLES, `${WORK}*`], create: ['gold/*', 'ops/checks/*', 'ops/runs/*', `${WORK}*`] },
+      access: {
+        read: [...TABLES, `${WORK}*`],
+        create: ['gold/*', 'ops/checks/*', 'ops/runs/*', `${WORK}*`],
+        // Athena writes in this role's name, and not on condition that the key is free.
+        replace: withAthena ? [`${ATHENA_WORK}*`] : [],
+      },
       variables: {
+        ...athena,
         [GOLD_VARIABLES.code]: code.hash,
         // The rest is for what the model writes, and what DuckDB spills.
         [GOLD_VARIABLES.shareMb]: String(Math.floor(settings.temporaryStorageMb / 4)),
@@ -75,7 +85,11 @@ export class Functions extends Construct {
     this.record = define('Record', {
       handler: 'record',
       description: 'Writes how a run ended to ops.runs',
-      access: { read: ['ops/runs/*', 'bronze/*/verdicts/*'], create: ['ops/runs/*'] },
+      access: {
+        read: ['ops/runs/*', 'bronze/*/verdicts/*', ...(withAthena ? [`${STARTED_QUERIES}*`] : [])],
+        create: ['ops/runs/*'],
+      },
+      variables: athena,
       memoryMb: 1024,
       timeout: Duration.minutes(3),
     });

@@ -1,4 +1,4 @@
-import { CfnOutput, Stack } from 'aws-cdk-lib';
+import { Annotations, CfnOutput, Stack } from 'aws-cdk-lib';
 import type { IManagedPolicy } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
@@ -7,6 +7,7 @@ import { Construct } from 'constructs';
 import { definitionsOf, OUTPUTS } from '../functions/deployment.ts';
 import { Athena } from './catalog/athena.ts';
 import { Catalog } from './catalog/glue.ts';
+import { AthenaModels, usesAthena } from './catalog/models.ts';
 import { Placement } from './catalog/placement.ts';
 import { LambdaCode } from './code/lambda-code.ts';
 import { ConsoleLinks } from './console.ts';
@@ -63,6 +64,15 @@ export class Lakehouse extends Construct {
     const listed = { bucket, datasets, placement };
     const athena = settings.catalog ? new Athena(this, 'Athena', { settings, ...listed }) : undefined;
     if (settings.catalog) new Catalog(this, 'Catalog', { name, ...listed }).node.addDependency(tables);
+    if (datasets.some(usesAthena)) {
+      if (settings.catalog)
+        new AthenaModels(this, 'Models', { settings, functions, ...listed }).node.addDependency(tables);
+      else
+        Annotations.of(this).addWarningV2(
+          'lakesmith:athena',
+          "With no catalog, models with engine: 'athena' run in DuckDB.",
+        );
+    }
     placement.node.addDependency(tables);
     checkLimits(this, settings);
 

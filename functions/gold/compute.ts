@@ -6,6 +6,7 @@ import {
   isValueError,
   placeOf,
   prepare,
+  sqlFor,
   subquery,
 } from '../../lake/dataset/dataset-sql.ts';
 import { isOurs } from '../../lake/delta/authorship.ts';
@@ -41,7 +42,7 @@ export async function jobFor(
   { model, draft, recorded }: { model: GoldModel; draft: Draft; recorded: Digests },
   earlier: readonly Input[],
 ): Promise<StaleModel | undefined> {
-  const inputs = inputsOf(model.sql, earlier);
+  const inputs = inputsOf([model.sql], earlier);
   if (model.incremental && !inputs.some((input) => isAligned(model, input))) {
     throw new DatasetError(
       `${placeOf(dataset, `gold.${model.name}`)}: it is incremental, but reads no table that is partitioned by ${model.partitionBy}.`,
@@ -58,34 +59,38 @@ export async function jobFor(
 }
 
 /** Runs a job in this process's DuckDB. */
-export async function compute(lake: Lake, dataset: Dataset, { model, draft, inputs, partitions }: Job): Promise<void> {
-  const place = placeOf(dataset, `gold.${model.name}`);
-  const { sql } = model;
-  const engine = await lake.engine();
-  await prepare(engine, dataset);
-  let returned: string[] | undefined;
-  const runOn = async (some: Partition[] | undefined, write: () => Promise<void>): Promise<void> => {
-    await bindInputs(lake, model, inputs, some);
-    returned ??= await checkShape(engine, place, sql, model.columns);
-    const extra = returned.find((name) => !(name in model.columns));
-    if (extra) throw new DatasetError(`${place}: its SQL returns the column ${extra}, which is not declared.`);
-    await blaming(place, write).catch((error: unknown) => {
-      throw isValueError(error) ? new DatasetError(`${place}: its SQL failed. ${duckDbReason(error)}`) : error;
-    });
-  };
-
+export async function compute(lake: Lake, dataset: Dataset, job: Job): Promise<void> {
+  const { model, draft, partitions } = job;
   if (!partitions) {
-    return runOn(undefined, async () => {
-      await engine.run(
-        `create or replace temp table model as from ${subquery(sql)} order by ${identifiers(model.key)}`,
-      );
+    return runModel(lake, dataset, job, async (rows) => {
+      const engine = await lake.engine();
+      await engine.run(`create or replace temp table model as from ${rows} order by ${identifiers(model.key)}`);
       await draft.overwrite('model');
     });
   }
+  const strayed = `error('It is incremental, but a row left the partition that it came from.')`;
   for (const [done, partition] of partitions.entries()) {
     lake.reporter.progress(`gold.${model.name}: computing`, done, partitions.length);
-    const strayed = `error('It is incremental, but a row left the partition that it came from.')`;
-    const rows = `from ${subquery(sql)} where if(${inPartition(model, partition)}, true, ${strayed})`;
-    await runOn([partition], () => draft.write(partition, rows));
+    await runModel(lake, dataset, { ...job, partitions: [partition] }, (rows) =>
+      draft.write(partition, `from ${rows} where if(${inPartition(model, partition)}, true, ${strayed})`),
+    );
   }
+}
+
+/** Gives `use` a subquery over a model's rows, once they are known to fit its columns. */
+export async function runModel(
+  lake: Lake,
+  dataset: Dataset,
+  { model, inputs, partitions }: Reading,
+  use: (rows: string) => Promise<void>,
+): Promise<void> {
+  const [place, sql] = [placeOf(dataset, `gold.${model.name}`), sqlFor('duckdb', model.sql)];
+  const engine = await lake.engine();
+  await prepare(engine, dataset);
+  await bindInputs(lake, model, inputs, partitions);
+  const extra = (await checkShape(engine, place, sql, model.columns)).find((name) => !(name in model.columns));
+  if (extra) throw new DatasetError(`${place}: its SQL returns the column ${extra}, which is not declared.`);
+  await blaming(place, () => use(subquery(sql))).catch((error: unknown) => {
+    throw isValueError(error) ? new DatasetError(`${place}: its SQL failed. ${duckDbReason(error)}`) : error;
+  });
 }

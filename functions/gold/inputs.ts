@@ -1,4 +1,4 @@
-import type { GoldModel } from '../../lake/dataset/dataset.ts';
+import type { GoldModel, ModelSql } from '../../lake/dataset/dataset.ts';
 import { type DataFile, type Partition, relationOf } from '../../lake/delta/data-files.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { mentions, qualifiedName, type TableSchema } from '../../lake/sql/schema.ts';
@@ -25,8 +25,10 @@ export type Digests = Readonly<Record<string, string>>;
 
 export const WHOLE = '*';
 
-export function inputsOf(sql: string, tables: readonly Input[]): Input[] {
-  return tables.filter(({ schema }) => mentions(sql, schema));
+/** The tables that any of some queries reads, in either engine. */
+export function inputsOf(queries: readonly ModelSql[], tables: readonly Input[]): Input[] {
+  const texts = queries.flatMap((sql) => (typeof sql === 'string' ? sql : [sql.duckdb, sql.athena]));
+  return tables.filter(({ schema }) => texts.some((text) => mentions(text, schema)));
 }
 
 /**
@@ -36,8 +38,8 @@ export function inputsOf(sql: string, tables: readonly Input[]): Input[] {
 export function digestsOf(model: GoldModel, earlier: readonly Input[]): Digests {
   const checks = Object.values(model.checks ?? {}).map((check) => check.violations);
   const referenced = Object.values(model.references ?? {}).map((target) => `gold.${target}`);
-  const used = inputsOf(referenced.join('\n'), earlier).filter(({ isUsed }) => isUsed);
-  const inputs = [...new Set([...inputsOf([model.sql, ...checks].join('\n'), earlier), ...used])];
+  const used = inputsOf(referenced, earlier).filter(({ isUsed }) => isUsed);
+  const inputs = [...new Set([...inputsOf([model.sql, ...checks], earlier), ...used])];
   const digest = (partitions?: readonly Partition[]): string =>
     fingerprint([
       [
@@ -46,6 +48,7 @@ export function digestsOf(model: GoldModel, earlier: readonly Input[]): Digests 
         model.checks,
         model.references,
         Object.entries(model.columns).map(([name, [type]]) => name + type),
+        ...(model.engine === 'athena' ? [model.engine] : []),
       ],
       inputs.map((input) =>
         filesFor(model, input, partitions)

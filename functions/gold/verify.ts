@@ -1,5 +1,5 @@
 import type { Dataset, GoldCheck, GoldModel } from '../../lake/dataset/dataset.ts';
-import { blaming, placeOf, prepare, subquery } from '../../lake/dataset/dataset-sql.ts';
+import { blaming, placeOf, prepare, sqlFor, subquery } from '../../lake/dataset/dataset-sql.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { identifier, identifiers } from '../../lake/sql/quoting.ts';
 import { count } from '../../lake/support/words.ts';
@@ -31,9 +31,12 @@ export function checksDue(dataset: Dataset, jobs: readonly Job[], tables: readon
   return dataset.gold.flatMap((model) => {
     const own = jobs.find((job) => job.model === model);
     const due = Object.entries(checksOf(model)).filter(
-      ([, check]) => own || inputsOf(check.violations, changed).length > 0,
+      ([, check]) => own || inputsOf([check.violations], changed).length > 0,
     );
-    const inputs = inputsOf(due.map(([, check]) => check.violations).join('\n'), tables);
+    const inputs = inputsOf(
+      due.map(([, check]) => check.violations),
+      tables,
+    );
     return due.length > 0 ? { model, checks: due.map(([name]) => name), inputs, partitions: own?.partitions } : [];
   });
 }
@@ -46,7 +49,7 @@ export async function verify(lake: Lake, dataset: Dataset, checking: Checking): 
   await bindInputs(lake, model, inputs, partitions);
   const found: Violation[] = [];
   for (const check of checks) {
-    const { violations } = checksOf(model)[check] as GoldCheck;
+    const violations = sqlFor('duckdb', (checksOf(model)[check] as GoldCheck).violations);
     const { rows, example } = await blaming(`${placeOf(dataset, `gold.${model.name}`)}, check ${check}`, () =>
       engine.row<Pick<Violation, 'rows' | 'example'>>(
         `select count(*) as rows, min(to_json(violation)::varchar) as example from ${subquery(violations)} as violation`,

@@ -17,7 +17,7 @@ export async function refreshDependents(
   config: Config,
   dataset: Dataset,
   run: Run,
-  { shareBytes }: Workforce,
+  workforce: Workforce,
 ): Promise<Run> {
   const warnings: string[] = [];
   const handedOver = new Set<string>();
@@ -25,7 +25,7 @@ export async function refreshDependents(
     try {
       if (ancestorsOf(dependent).some(({ name }) => handedOver.has(name))) continue;
       if (!(await isRefreshDue(lake, dependent))) continue;
-      if ((await refresh(lake, config, dependent, shareBytes)).spread) handedOver.add(dependent.name);
+      if ((await refresh(lake, config, dependent, workforce)).spread) handedOver.add(dependent.name);
     } catch (error) {
       logger.error('A dependent dataset failed', { dependent: dependent.name, failure: messageOf(error) });
       warnings.push(`${dependent.name}, which uses it, failed: ${messageOf(error)}`);
@@ -37,11 +37,11 @@ export async function refreshDependents(
 }
 
 /** A refresh that is too much for this function goes on as an execution of its own, whose input names the same run. */
-function refresh(lake: Lake, config: Config, dataset: Dataset, shareBytes: number): Promise<Run> {
+function refresh(lake: Lake, config: Config, dataset: Dataset, workforce: Workforce): Promise<Run> {
   const execution = localExecution();
   const input = { dataset: dataset.name, refresh: true, scheduledAt: execution.startedAt.toISOString() };
   return refreshDataset(lake, dataset, planRun(config, input, execution), async (...stage) => {
-    const run = await goldIfSmall(...stage, shareBytes);
+    const run = await goldIfSmall(...stage, workforce);
     if (run.spread) await startExecution(run.runId, input);
     return run;
   });

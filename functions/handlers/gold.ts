@@ -11,7 +11,7 @@ export type SpreadEvent = { readonly plan: Plan } | { readonly task: string };
 
 export function workforce(): Workforce {
   const { [GOLD_VARIABLES.code]: code = '', [GOLD_VARIABLES.shareMb]: shareMb = 1024 } = process.env;
-  return { code, shareBytes: Number(shareMb) * 2 ** 20 };
+  return { code, shareBytes: Number(shareMb) * 2 ** 20, athena: process.env[GOLD_VARIABLES.athena] };
 }
 
 export async function planGold(config: Config, before: Plan, context: Context): Promise<Plan> {
@@ -27,7 +27,7 @@ export async function planGold(config: Config, before: Plan, context: Context): 
 
 export async function workOnGold(config: Config, task: string, context: Context): Promise<null> {
   logger.appendKeys({ stage: 'work', dataset: undefined, run_id: undefined, request_id: context.awsRequestId });
-  await inLake(context, (lake) => work(lake, config, task, workforce().code));
+  await inLake(context, (lake) => work(lake, config, task, workforce()));
   logger.info('Task finished', { task });
   return null;
 }

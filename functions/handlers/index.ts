@@ -48,7 +48,7 @@ export function createHandlers(config: Config): Handlers {
       return result;
     };
   const gold = handlerOf('gold', async (lake, dataset, run) => {
-    const after = await goldIfSmall(lake, dataset, run, workforce().shareBytes);
+    const after = await goldIfSmall(lake, dataset, run, workforce());
     return refreshDependents(lake, config, dataset, after, workforce());
   });
   const draw = handlerOf('dashboard', (lake, dataset, run) => dashboard(lake, config, dataset, run));

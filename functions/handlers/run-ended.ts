@@ -4,8 +4,8 @@ import { Draft } from '../../lake/delta/draft.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { RUNS } from '../../lake/ops-tables.ts';
 import { literal } from '../../lake/sql/quoting.ts';
-import { isExplained } from '../../lake/support/errors.ts';
-import { SUCCESS_METRIC } from '../deployment.ts';
+import { isExplained, messageOf } from '../../lake/support/errors.ts';
+import { GOLD_VARIABLES, SUCCESS_METRIC } from '../deployment.ts';
 import { finishRun } from '../ledger/ops-runs.ts';
 import type { Run } from '../ledger/run.ts';
 import { asStageEvent, causeOf, type EndedEvent, innermost, runOf, type StageEvent } from './execution.ts';
@@ -34,12 +34,19 @@ export async function record(
   const run = plannedRun(config, event);
   if (!run) return failed;
   await inLake(context, async (lake) => {
+    if (process.env[GOLD_VARIABLES.athena]) await stopQueriesOf(lake, run);
     // EventBridge also tells of failures that the execution has recorded itself, with row counts that this one lacks.
     if ('detail' in given && (await hasEnded(lake, run))) return;
     logger.error('The run failed', { dataset: run.dataset, run_id: run.runId, ...failed });
     await finishRun(lake, run, failed.failure);
   });
   return { ...run, ...failed };
+}
+
+/** A query that goes on only costs money, which is no reason to leave the run unrecorded. */
+async function stopQueriesOf(lake: Lake, { runId }: Run): Promise<void> {
+  const { stopQueries } = await import('../gold/spread/athena-query.ts');
+  await stopQueries(lake, runId).catch((error: unknown) => logger.warn(`Athena was not stopped: ${messageOf(error)}`));
 }
 
 async function hasEnded(lake: Lake, { dataset, runId }: Run): Promise<boolean> {

@@ -65,7 +65,7 @@ function healthOf(dataset: Dataset, summary: Summary): DatasetHealth {
         key: schema.key,
         columns: schema.columns,
         sources: model
-          ? inputsOf(model.sql, inputs).map((input) => qualifiedName(input.schema))
+          ? inputsOf([model.sql], inputs).map((input) => qualifiedName(input.schema))
           : [`bronze/${dataset.name}${dataset.credit ? ` (${dataset.credit.name})` : ''}`],
       };
     }),

@@ -1,6 +1,6 @@
 import { Stack } from 'aws-cdk-lib';
-import { CfnNamedQuery, type CfnNamedQueryProps, CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
-import { ManagedPolicy, PolicyStatement } from 'aws-cdk-lib/aws-iam';
+import { CfnNamedQuery, type CfnNamedQueryProps, type CfnWorkGroup } from 'aws-cdk-lib/aws-athena';
+import { ManagedPolicy, type PolicyStatement } from 'aws-cdk-lib/aws-iam';
 import type { IBucket } from 'aws-cdk-lib/aws-s3';
 import { Construct } from 'constructs';
 import { glueDatabase, QUERY_RESULTS } from '../../functions/deployment.ts';
@@ -8,7 +8,9 @@ import type { Dataset, SavedQuery } from '../../lake/dataset/dataset.ts';
 import type { Settings } from '../settings/settings.ts';
 import { acknowledge } from '../support/acknowledge.ts';
 import type { Placement } from './placement.ts';
+import { allow, arnsOf, READ_CATALOG } from './statements.ts';
 import { checked, fitted } from './text.ts';
+import { workgroup } from './workgroup.ts';
 
 const ANALYST_RESULTS = `${QUERY_RESULTS}analysts/`;
 const OPERATOR_RESULTS = `${QUERY_RESULTS}operators/`;
@@ -29,30 +31,15 @@ export class Athena extends Construct {
 
   constructor(scope: Construct, id: string, { settings, bucket, datasets, placement }: AthenaProps) {
     super(scope, id);
-    const workgroup = (constructId: string, name: string, description: string, results: string): CfnWorkGroup =>
-      new CfnWorkGroup(this, constructId, {
+    const group = (constructId: string, name: string, description: string, results: string): CfnWorkGroup =>
+      workgroup(this, constructId, {
         name,
         description,
-        // Otherwise a workgroup that has ever run a query cannot be removed.
-        recursiveDeleteOption: true,
-        workGroupConfiguration: {
-          engineVersion: { selectedEngineVersion: 'Athena engine version 3' },
-          enforceWorkGroupConfiguration: true,
-          bytesScannedCutoffPerQuery: settings.scanLimitMb * 2 ** 20,
-          publishCloudWatchMetricsEnabled: false,
-          resultConfiguration: {
-            outputLocation: bucket.s3UrlForObject(results),
-            encryptionConfiguration: { encryptionOption: 'SSE_S3' },
-          },
-        },
+        results: bucket.s3UrlForObject(results),
+        scanLimitMb: settings.scanLimitMb,
       });
-    this.workgroup = workgroup('Workgroup', settings.name, 'Queries of gold', ANALYST_RESULTS);
-    this.operatorWorkgroup = workgroup(
-      'Operators',
-      `${settings.name}-operators`,
-      'Queries of any zone',
-      OPERATOR_RESULTS,
-    );
+    this.workgroup = group('Workgroup', settings.name, 'Queries of gold', ANALYST_RESULTS);
+    this.operatorWorkgroup = group('Operators', `${settings.name}-operators`, 'Queries of any zone', OPERATOR_RESULTS);
 
     const database = glueDatabase(settings.name, 'gold');
     for (const dataset of settings.savedQueries ? datasets : []) {
@@ -80,39 +67,22 @@ function savedQuery(dataset: Dataset, name: string, query: SavedQuery): Omit<Cfn
   };
 }
 
-function analystStatements(stack: Stack, bucket: IBucket, workgroup: string, database: string): PolicyStatement[] {
-  const allow = (
-    service: string,
-    actions: string,
-    resources: string[],
-    conditions?: Record<string, unknown>,
-  ): PolicyStatement =>
-    new PolicyStatement({
-      actions: actions.split(/\s+/).map((action) => `${service}:${action}`),
-      resources,
-      conditions,
-    });
-  const arns = (service: string, ...resources: string[]): string[] =>
-    resources.map((resource) => stack.formatArn({ service, resource }));
+function analystStatements(stack: Stack, bucket: IBucket, group: string, database: string): PolicyStatement[] {
   return [
     allow(
       'athena',
       `GetWorkGroup StartQueryExecution StopQueryExecution GetQueryExecution BatchGetQueryExecution ListQueryExecutions
        GetQueryResults GetQueryResultsStream GetQueryRuntimeStatistics ListNamedQueries GetNamedQuery BatchGetNamedQuery`,
-      arns('athena', `workgroup/${workgroup}`),
+      arnsOf(stack, 'athena', `workgroup/${group}`),
     ),
     // The console and the ODBC driver start with these, which cannot be limited to a resource.
     allow('athena', 'ListWorkGroups ListDataCatalogs ListEngineVersions', ['*']),
     allow(
       'athena',
       'GetDataCatalog ListDatabases GetDatabase ListTableMetadata GetTableMetadata',
-      arns('athena', 'datacatalog/AwsDataCatalog'),
+      arnsOf(stack, 'athena', 'datacatalog/AwsDataCatalog'),
     ),
-    allow(
-      'glue',
-      'GetCatalog GetDatabase GetDatabases GetTable GetTables GetPartition GetPartitions BatchGetPartition',
-      arns('glue', 'catalog', `database/${database}`, `table/${database}/*`),
-    ),
+    allow('glue', READ_CATALOG, arnsOf(stack, 'glue', 'catalog', `database/${database}`, `table/${database}/*`)),
     allow('s3', 'GetBucketLocation ListBucketMultipartUploads', [bucket.bucketArn]),
     allow('s3', 'ListBucket', [bucket.bucketArn], { StringLike: { 's3:prefix': ['gold/*', `${ANALYST_RESULTS}*`] } }),
     allow('s3', 'GetObject', [bucket.arnForObjects('gold/*')]),

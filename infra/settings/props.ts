@@ -81,6 +81,11 @@ export interface LakehouseProps {
    */
   readonly scanLimitMb?: number;
   /**
+   * The same, for each query of a model with `engine: 'athena'`.
+   * @default 102400
+   */
+  readonly modelScanLimitMb?: number;
+  /**
    * An address to subscribe to the alarms.
    * @default none
    */

@@ -35,6 +35,7 @@ const SETTINGS = z.object({
   nestedCatalog: z.literal([true, false, 'moving'], "true, false or 'moving'").default(false),
   savedQueries: flag.default(true),
   scanLimitMb: whole(10, 100_000_000).default(10_240),
+  modelScanLimitMb: whole(10, 100_000_000).default(102_400),
   alarmEmail: z.email('an email address').optional(),
   runbookUrl: z.string('an address of at most 300 characters').min(1).max(300).optional(),
   publicDashboards: flag.default(false),

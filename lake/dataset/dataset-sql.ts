@@ -1,7 +1,7 @@
 import type { Engine } from '../sql/engine.ts';
 import { type Columns, type DecimalType, digitsOf, isDecimal, type SimpleType } from '../sql/schema.ts';
 import { DatasetError, isExplained, messageOf } from '../support/errors.ts';
-import type { Dataset } from './dataset.ts';
+import type { Dataset, ModelSql } from './dataset.ts';
 
 const WHOLE = 'U?(TINY|SMALL|BIG|HUGE)INT|U?INTEGER';
 
@@ -29,6 +29,10 @@ export async function prepare(engine: Engine, dataset: Dataset): Promise<void> {
 /** Names a table of a dataset in a message: `Dataset weather, table gold.weather_daily`. */
 export function placeOf(dataset: { readonly name: string }, table: string): string {
   return `Dataset ${dataset.name}, table ${table}`;
+}
+
+export function sqlFor(engine: 'duckdb' | 'athena', sql: ModelSql): string {
+  return typeof sql === 'string' ? sql : sql[engine];
 }
 
 /** A dataset's SQL, made safe to put in brackets. */

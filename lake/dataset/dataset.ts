@@ -4,16 +4,25 @@ import type { DashboardPage } from './dashboard-page.ts';
 import type { AppendTable, Severity, SilverTable } from './silver-table.ts';
 import type { Source } from './source.ts';
 
+/** One text that DuckDB and Athena both run, or one for each. */
+export type ModelSql = string | { readonly duckdb: string; readonly athena: string };
+
 export interface GoldCheck {
   readonly description: string;
   /** A query over `silver.*` and the new `gold.*` that returns the offending rows. */
-  readonly violations: string;
+  readonly violations: ModelSql;
 }
 
 /** An analysis table. Its key is checked to be unique before any of the dataset's gold is published. */
 export interface GoldModel extends TableDefinition {
   /** A query over the dataset's `silver.*` tables, the `gold.*` models listed before this one, and those of `uses`. */
-  readonly sql: string;
+  readonly sql: ModelSql;
+  /**
+   * Where a stack runs the model and its checks. `'athena'` is for one that needs more rows at once than a Lambda holds.
+   * On a laptop, every model runs in DuckDB.
+   * @default 'duckdb'
+   */
+  readonly engine?: 'duckdb' | 'athena';
   /**
    * Says that each partition depends only on the same partition of the tables it reads. Only those that changed are then
    * recomputed, and the SQL and the checks see only them.

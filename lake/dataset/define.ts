@@ -95,6 +95,9 @@ function* goldMistakes(model: GoldModel, dataset: Dataset): Iterable<string> {
   yield* tableMistakes(model);
   if (model.key.length === 0) yield EMPTY_KEY;
   if (model.incremental && !model.partitionBy) yield 'an incremental model needs partitionBy';
+  if (model.incremental && model.engine === 'athena') {
+    yield 'Athena runs a model whole, and an incremental one is spread over workers by itself. Drop engine or incremental';
+  }
   yield* undeclared(model, 'references', Object.keys(model.references ?? {}));
   // Those to a used dataset's tables are checked with the config.
   if (dataset.uses.length === 0) yield* referenceMistakes(model, dataset.gold);

@@ -1,12 +1,33 @@
 import * as z from 'zod/mini';
 import type { DatasetDefinition, GoldModel } from './dataset.ts';
-import { byName, checkedElsewhere, code, flag, object, TABLE, table, text, texts } from './shape-parts.ts';
+import {
+  byName,
+  checkedElsewhere,
+  code,
+  either,
+  flag,
+  object,
+  oneOf,
+  TABLE,
+  table,
+  text,
+  texts,
+} from './shape-parts.ts';
 import { silver } from './shape-silver.ts';
 import { source } from './shape-source.ts';
 
-const goldCheck = object({ description: text, violations: text }, 'description', 'violations');
+const eachEngine = object({ duckdb: text, athena: text }, 'duckdb', 'athena');
+const sql = either((value) => (typeof value === 'object' ? eachEngine : text));
+const goldCheck = object({ description: text, violations: sql }, 'description', 'violations');
 const gold = object<GoldModel>(
-  { ...table, sql: text, incremental: flag, references: byName(text), checks: byName(goldCheck) },
+  {
+    ...table,
+    sql,
+    engine: oneOf('duckdb', 'athena'),
+    incremental: flag,
+    references: byName(text),
+    checks: byName(goldCheck),
+  },
   ...TABLE,
   'sql',
 );

@@ -3,6 +3,7 @@ import type { Lake } from '../../../lake/lake.ts';
 import { LakeError } from '../../../lake/support/errors.ts';
 import { type Run, withWarnings } from '../../ledger/run.ts';
 import { gold } from '../gold.ts';
+import { WithAthena } from './athena-crew.ts';
 import { TasksPending } from './tasks.ts';
 import { Workers, type Workforce } from './workers.ts';
 
@@ -32,8 +33,10 @@ export async function plan(
     throw new LakeError(`What ${dataset.name} reads kept changing, so gold is as it was. Run it when nothing else is.`);
   }
   const workers = new Workers(lake, run, workforce);
+  const { athena } = workforce;
+  const crew = athena ? new WithAthena(lake, run, { ...workforce, athena }, workers) : workers;
   try {
-    const { spread: _, ...done } = await gold(lake, dataset, run, workers);
+    const { spread: _, ...done } = await gold(lake, dataset, run, crew);
     return { run: withWarnings(done, workers.warnings) };
   } catch (error) {
     if (error instanceof TasksPending) return { run, passes: passes + 1, tasks: error.ids.slice(0, MOST_TASKS) };

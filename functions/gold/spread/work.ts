@@ -9,29 +9,42 @@ import { DamagedFileError } from '../../../lake/support/errors.ts';
 import { compute } from '../compute.ts';
 import { isAligned } from '../inputs.ts';
 import { verify } from '../verify.ts';
-import { type ComputeTask, receiptKey, type Task, taskKey } from './tasks.ts';
+import { rewrite } from './rewrite.ts';
+import { type ComputeTask, type Receipt, receiptKey, type Share, type Task, taskKey } from './tasks.ts';
+import type { Workforce } from './workers.ts';
 
 /**
  * Does one task and leaves its receipt. It commits nothing, so it may die or run twice. A task that has been overtaken
  * gets no receipt, and the next pass of the plan replaces it.
  */
-export async function work(lake: Lake, config: Config, id: string, code: string): Promise<void> {
+export async function work(lake: Lake, config: Config, id: string, workforce: Workforce): Promise<void> {
   const task = await readJson<Task>(lake.store, taskKey(id));
-  if (task?.code !== code || (await lake.store.read(receiptKey(id)))) return;
-  const dataset = findDataset(config, task.dataset);
-  const model = dataset.gold.find(({ name }) => name === task.model) as GoldModel;
+  if (task?.code !== workforce.code || (await lake.store.read(receiptKey(id)))) return;
   try {
-    const receipt = await (task.kind === 'verify'
-      ? verify(lake, dataset, { ...task, model })
-      : write(lake, dataset, model, task));
+    const receipt = await carryOut(lake, findDataset(config, task.dataset), id, task, workforce);
     if (receipt) await lake.store.create(receiptKey(id), jsonBytes(receipt));
   } catch (error) {
-    if (!(error instanceof DamagedFileError) || !(await readsReplacedFiles(lake, task))) throw error;
+    if (!(error instanceof DamagedFileError && 'inputs' in task && (await readsReplacedFiles(lake, task)))) throw error;
   }
 }
 
+async function carryOut(
+  lake: Lake,
+  dataset: Dataset,
+  id: string,
+  task: Task,
+  { athena }: Workforce,
+): Promise<Receipt<Task> | undefined> {
+  const model = dataset.gold.find(({ name }) => name === task.model) as GoldModel;
+  if (task.kind === 'verify') return verify(lake, dataset, { ...task, model });
+  if (task.kind === 'query') return (await import('./athena-query.ts')).ask(lake, athena as string, model, id, task);
+  const draft = await Draft.blank(lake, goldSchema(model));
+  if (draft.base.version !== task.base.version) return undefined;
+  return task.kind === 'compute' ? write(lake, dataset, model, draft, task) : rewrite(lake, dataset, draft, task);
+}
+
 /** If so, a file that is gone was vacuumed, which is a lost race and not damage. */
-async function readsReplacedFiles(lake: Lake, { inputs }: Task): Promise<boolean> {
+async function readsReplacedFiles(lake: Lake, { inputs }: Share): Promise<boolean> {
   for (const { schema, files } of inputs) {
     const log = lake.log(schema);
     const latest = await log.latest();
@@ -47,10 +60,9 @@ async function write(
   lake: Lake,
   dataset: Dataset,
   model: GoldModel,
+  draft: Draft,
   task: ComputeTask,
-): Promise<DataFile[] | undefined> {
-  const draft = await Draft.blank(lake, goldSchema(model));
-  if (draft.base.version !== task.base.version) return undefined;
+): Promise<DataFile[]> {
   draft.files = [...task.existing];
 
   const { inputs } = task;

@@ -5,15 +5,17 @@ import type { Run } from '../../ledger/run.ts';
 import type { Job } from '../compute.ts';
 import type { Crew } from '../crew.ts';
 import { filesFor, type Reading } from '../inputs.ts';
-import type { Violation } from '../verify.ts';
+import type { Checking, Violation } from '../verify.ts';
 import { divisible, sharesOf } from './shares.ts';
-import { type ComputeTask, receiptsFor, type Task, type VerifyTask } from './tasks.ts';
+import { baseOf, type ComputeTask, receiptsFor, type Share, type VerifyTask } from './tasks.ts';
 
 export interface Workforce {
   /** Changes whenever the deployed code or config does. */
   readonly code: string;
   /** The most that one worker is given, unless a single partition is more. */
   readonly shareBytes: number;
+  /** The lake's name in Glue and Athena. Without it, every model runs in DuckDB. */
+  readonly athena?: string;
 }
 
 /** Touches no rows: it divides the work into tasks, and takes the results from their receipts. */
@@ -21,23 +23,28 @@ export class Workers implements Crew {
   readonly warnings: string[] = [];
 
   constructor(
-    protected readonly lake: Lake,
-    protected readonly run: Run,
-    protected readonly workforce: Workforce,
+    private readonly lake: Lake,
+    private readonly run: Run,
+    private readonly workforce: Workforce,
   ) {}
 
   async compute(dataset: Dataset, job: Job): Promise<void> {
     const { draft } = job;
     const tasks = this.divide(job).map((partitions): ComputeTask => {
       const existing = draft.files.filter((file) => partitions?.includes(file.partition) ?? true);
-      return { ...this.share(dataset, job, partitions, this.reusable), kind: 'compute', base: baseOf(job), existing };
+      return {
+        ...this.share(dataset, job, partitions, this.reusable),
+        kind: 'compute',
+        base: baseOf(draft.base),
+        existing,
+      };
     });
     const written = (await receiptsFor(this.lake, tasks)).flat();
     await draft.drop(tasks.flatMap(({ existing }) => existing));
     draft.files.push(...written);
   }
 
-  async verify(dataset: Dataset, checkings: Parameters<Crew['verify']>[1]): Promise<Violation[]> {
+  async verify(dataset: Dataset, checkings: readonly Checking[]): Promise<Violation[]> {
     const tasks = checkings.flatMap((checking) => {
       const { model, checks } = checking;
       const shares = this.divide(checking);
@@ -72,7 +79,7 @@ export class Workers implements Crew {
     { model, inputs }: Reading,
     partitions: readonly Partition[] | undefined,
     scope: string,
-  ): Omit<Task, 'kind'> {
+  ): Share {
     const needed = inputs.map((input) => ({
       schema: input.schema,
       files: filesFor(model, input, partitions).map(({ key, partition, size, tags }) => ({
@@ -84,8 +91,4 @@ export class Workers implements Crew {
     }));
     return { code: this.workforce.code, scope, dataset: dataset.name, model: model.name, inputs: needed, partitions };
   }
-}
-
-function baseOf({ draft: { base } }: Job): ComputeTask['base'] {
-  return { id: base.metaData.id, version: base.version };
 }

@@ -175,7 +175,7 @@ describe('the gold function', () => {
   it('does small work itself, and commits nothing of work that is too much', async () => {
     const lake = await staleLake(CHAIN, inYears(2));
     const attempt = () =>
-      lake.use((open) => goldIfSmall(open, CHAIN, newRun('sales', 'fetch', localExecution()), WORKFORCE.shareBytes));
+      lake.use((open) => goldIfSmall(open, CHAIN, newRun('sales', 'fetch', localExecution()), WORKFORCE));
     expect((await attempt()).spread).toBeUndefined();
     await lake.more(inYears(5, 20, 2));
     expect((await attempt()).spread).toBe(true);

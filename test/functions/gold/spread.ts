@@ -1,6 +1,7 @@
 import { landImport } from '../../../functions/bronze/import.ts';
 import { type Plan, plan } from '../../../functions/gold/spread/plan.ts';
 import { work } from '../../../functions/gold/spread/work.ts';
+import type { Workforce } from '../../../functions/gold/spread/workers.ts';
 import { provision } from '../../../functions/ledger/provision.ts';
 import { localExecution, newRun, type Run } from '../../../functions/ledger/run.ts';
 import { silver } from '../../../functions/silver/silver.ts';
@@ -10,7 +11,7 @@ import type { ObjectStore } from '../../../lake/store/store.ts';
 import { temporaryFile } from '../../support/lake.ts';
 
 /** Two small files to a worker. */
-export const WORKFORCE = { code: 'first', shareBytes: 2.5 * 2 ** 20 };
+export const WORKFORCE: Workforce = { code: 'first', shareBytes: 2.5 * 2 ** 20 };
 
 /** Loads records as far as silver, so that gold is stale. */
 export function intoSilver(store: ObjectStore | string, dataset: Dataset, records: object[]) {
@@ -32,7 +33,7 @@ export function spreadRun(store: ObjectStore, dataset: Dataset, kind: Run['kind'
   };
   const doTasks = async (tasks: readonly string[], through = store) => {
     for (const id of tasks) {
-      await withLake(through, {}, (lake) => work(lake, { datasets: [dataset] }, id, workforce.code));
+      await withLake(through, {}, (lake) => work(lake, { datasets: [dataset] }, id, workforce));
       done.push(id);
     }
   };
