@@ -20,10 +20,11 @@ const REPORT_USAGE = `data:text/javascript,import { writeSync } from 'node:fs';
   process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 
 /** Times a whole Node process, from before it starts until it has gone. */
-async function node(args: readonly string[]): Promise<Measurement> {
+export async function node(args: readonly string[], env: NodeJS.ProcessEnv = {}): Promise<Measurement> {
   const started = performance.now();
   const child = spawn(process.execPath, ['--import', REPORT_USAGE, ...args], {
     cwd: ROOT,
+    env: { ...process.env, ...env },
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
   });
   const outputs = Promise.all(child.stdio.slice(1).map((stream) => text(stream as Readable)));

@@ -5,12 +5,14 @@ import { benchEarthquakes } from './earthquakes.ts';
 import { benchFormats } from './formats.ts';
 import { benchReplay } from './replay.ts';
 import { benchWeather } from './weather.ts';
+import { benchWorkers } from './workers.ts';
 
 const PARTS: Record<string, (folder: string) => Promise<void>> = {
   earthquakes: benchEarthquakes,
   weather: benchWeather,
   formats: benchFormats,
   replay: benchReplay,
+  workers: benchWorkers,
 };
 
 console.log(`Synthetic data. Node ${process.version}, ${availableParallelism()} cores of ${cpus()[0]?.model}.`);
