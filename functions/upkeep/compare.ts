@@ -5,14 +5,13 @@ import { sqlFor, subquery } from '../../lake/dataset/dataset-sql.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { identifier, literal } from '../../lake/sql/quoting.ts';
-import { type ColumnType, castColumns, duckDbType, isDecimal } from '../../lake/sql/schema.ts';
+import { type ColumnType, castColumns, duckDbType, forAthena, isDecimal } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { LakeError, UsageError } from '../../lake/support/errors.ts';
 import { count } from '../../lake/support/words.ts';
 import { runModel } from '../gold/compute.ts';
 import { inputsOf } from '../gold/inputs.ts';
 import { asInput } from '../gold/sources.ts';
-import { writable } from '../gold/spread/athena-sql.ts';
 import type { Athena } from './verify/athena.ts';
 
 export interface Comparison {
@@ -63,7 +62,7 @@ export async function compareEngines(
 /** A subquery over Athena's rows, which come as text so that nothing is rounded on the way. */
 async function fromAthena(lake: Lake, model: GoldModel, athena: Athena): Promise<string> {
   const columns = Object.entries(model.columns);
-  const texts = columns.map(([name, [type]]) => `cast(${writable(name, type)} as varchar)`);
+  const texts = columns.map(([name, [type]]) => `cast(${forAthena(name, type)} as varchar)`);
   const { rows } = await athena(
     `select ${texts.join(', ')} from ${subquery(sqlFor('athena', model.sql))} limit ${MOST_ROWS + 1}`,
   );

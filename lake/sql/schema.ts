@@ -100,6 +100,11 @@ export function castColumns(columns: Columns): string {
     .join(', ');
 }
 
+/** A column as Athena can write it, which is without a time zone. */
+export function forAthena(name: string, type: ColumnType): string {
+  return type === 'timestamp' ? `cast(${identifier(name)} at time zone 'UTC' as timestamp)` : identifier(name);
+}
+
 /** A query that returns the given rows, typed as declared. It is for bookkeeping, not for data. */
 export function rowsSql(columns: Columns, rows: readonly Readonly<Record<string, SqlValue>>[] = []): string {
   const names = Object.keys(columns);

@@ -11,7 +11,12 @@ const [flat, nested] = [join(out, 'flat'), join(out, 'nested')];
 
 // The stack as AWS would get it: by default, and with every option on. cdk-nag runs as part of this.
 beforeAll(async () => {
-  const everything = { publicDashboards: true, alarmEmail: 'team@example.com', nestedCatalog: true };
+  const everything = {
+    publicDashboards: true,
+    alarmEmail: 'team@example.com',
+    nestedCatalog: true,
+    configFile: 'examples/joined.config.ts',
+  };
   await cdk({ env: {} }, ['synth', '--quiet', '--output', flat]);
   await cdk({ env: {} }, ['synth', '--quiet', '--output', nested], everything);
 });

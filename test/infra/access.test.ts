@@ -9,8 +9,8 @@ beforeAll(() => {
 
 const ROLES = ['Bronze', 'Silver', 'Upkeep', 'Gold', 'Dashboard', 'Record', 'Vacuum', 'Provision'];
 
-const statementsOf = (role: string): any[] =>
-  stack.entries('IAM::Policy').find(([id]) => id.includes(`${role}RoleDefaultPolicy`))![1].Properties.PolicyDocument
+const statementsOf = (role: string, of = stack): any[] =>
+  of.entries('IAM::Policy').find(([id]) => id.includes(`${role}RoleDefaultPolicy`))![1].Properties.PolicyDocument
     .Statement;
 
 const covers = (patterns: string | string[], key: string) =>
@@ -45,7 +45,7 @@ describe("the functions' roles", () => {
     for (const key of ['bronze/tides/files/a.parquet', 'gold/tides/_delta_log/1.json']) {
       expect(who('s3:DeleteObject', key)).toEqual([]);
     }
-    const actions = ROLES.flatMap(statementsOf).flatMap(({ Action }) => Action);
+    const actions = ROLES.flatMap((role) => statementsOf(role)).flatMap(({ Action }) => Action);
     expect(actions.filter((action) => /\*|Version/.test(action))).toEqual([]);
   });
 
@@ -65,6 +65,37 @@ describe("the functions' roles", () => {
       'parameter/tides/key',
     ]);
     expect(ROLES.slice(1).flatMap(keys)).toEqual([]);
+  });
+});
+
+describe('a model in Athena', () => {
+  const actionsOf = (statements: any[]) => statements.flatMap(({ Action }) => Action);
+  const configFile = 'examples/joined.config.ts';
+
+  it('gets a workgroup of its own, and only its output is exempt from If-None-Match', () => {
+    const own = synth({ configFile, modelScanLimitMb: 500 });
+    expect(own.all('Athena::WorkGroup').find(({ Name }) => Name === 'lakesmith-models')).toMatchObject({
+      WorkGroupConfiguration: { BytesScannedCutoffPerQuery: 500 * 2 ** 20 },
+    });
+    const gold = statementsOf('Gold', own);
+    const deny = gold.find(({ Effect }) => Effect === 'Deny');
+    const keys = ['work/athena/1/a', 'work/athena/results/a.csv', 'work/receipts/a.json', 'gold/a/b.parquet'];
+    expect(keys.filter((key) => covers(deny.NotResource, key))).toEqual(keys.slice(0, 2));
+    expect(keys.filter((key) => allows(gold, 's3:DeleteObject', key))).toEqual(keys.slice(0, 2));
+    expect(actionsOf(gold).filter((action) => /^glue:(?!Get|BatchGet)/.test(action))).toEqual([]);
+    expect(actionsOf(statementsOf('Record', own)).filter((action) => action.startsWith('athena'))).toEqual([
+      'athena:StopQueryExecution',
+    ]);
+    expect(own.all('S3::Bucket')[0].LifecycleConfiguration.Rules).toContainEqual(
+      expect.objectContaining({ Prefix: 'work/', ExpirationInDays: 7 }),
+    );
+  });
+
+  it('adds nothing to a stack that has none, or no catalog', () => {
+    for (const one of [stack, synth({ configFile, catalog: false })]) {
+      expect(actionsOf(statementsOf('Gold', one)).filter((action) => /^(athena|glue)/.test(action))).toEqual([]);
+      expect(JSON.stringify(one.all('Lambda::Function'))).not.toContain('LAKESMITH_ATHENA');
+    }
   });
 });
 

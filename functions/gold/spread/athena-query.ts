@@ -24,6 +24,9 @@ const WAIT_MS = 60_000;
 /** Each try is billed, so a run gives up on tables that keep moving. */
 const MOST_TRIES = 5;
 
+const RAISE_LIMIT = 'Raise the setting modelScanLimitMb, and deploy.';
+const CHECK_DIALECT = 'If the SQL is not in its dialect, give one text for each engine: { duckdb, athena }.';
+
 const athena = (): AthenaClient => new AthenaClient({ maxAttempts: 8 });
 
 /** Starts a task's query unless it has been, and waits a while. There is no answer yet, or ever if its tables move. */
@@ -58,8 +61,9 @@ export async function ask(
     if (!status) return undefined;
     if (status.State === 'SUCCEEDED')
       return answerOf(lake, client, QueryExecutionId, task.unloads ? folder : undefined);
-    if (!status.AthenaError?.Retryable || attempt === MOST_TRIES)
-      throw failure(task, status.StateChangeReason ?? 'It was cancelled.');
+    const { StateChangeReason: reason = 'It was cancelled.', AthenaError: { Retryable = false } = {} } = status;
+    if (!Retryable) throw failure(task, reason, /bytes scanned/i.test(reason) ? RAISE_LIMIT : CHECK_DIALECT);
+    if (attempt === MOST_TRIES) throw failure(task, reason, 'Run it again later.');
   }
 }
 
@@ -87,7 +91,7 @@ async function startOnce(
     );
   }
   const id = await start().catch((error: unknown) => {
-    throw (error as Error).name === 'InvalidRequestException' ? failure(task, messageOf(error)) : error;
+    throw (error as Error).name === 'InvalidRequestException' ? failure(task, messageOf(error), CHECK_DIALECT) : error;
   });
   await store.create(tries + token, jsonBytes(id));
   return id;
@@ -130,10 +134,7 @@ async function answerOf(
   return { files: [], row: values && Object.fromEntries(values.map((value, at) => [names?.[at], value])) };
 }
 
-function failure({ dataset, model, purpose }: QueryTask, reason: string): DatasetError {
-  const remedy = /bytes scanned/i.test(reason)
-    ? 'Raise the setting modelScanLimitMb, and deploy.'
-    : 'If the SQL is not in its dialect, give one text for each engine: { duckdb, athena }.';
+function failure({ dataset, model, purpose }: QueryTask, reason: string, remedy: string): DatasetError {
   const place = placeOf({ name: dataset }, `gold.${model}`);
   return new DatasetError(
     `${place}: Athena did not finish ${purpose}, so gold is as it was. ${reason.slice(0, 1000).replace(/\.?$/, '.')} ${remedy}`,

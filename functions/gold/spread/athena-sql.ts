@@ -3,7 +3,7 @@ import { subquery } from '../../../lake/dataset/dataset-sql.ts';
 import type { Partition } from '../../../lake/delta/data-files.ts';
 import type { Lake } from '../../../lake/lake.ts';
 import { identifier, literal, literals } from '../../../lake/sql/quoting.ts';
-import { type ColumnType, qualifiedName, type TableSchema, ZONES } from '../../../lake/sql/schema.ts';
+import { forAthena, qualifiedName, type TableSchema, ZONES } from '../../../lake/sql/schema.ts';
 import { renameTables, wordsOf } from '../../../lake/sql/table-names.ts';
 import { DatasetError } from '../../../lake/support/errors.ts';
 import { glueDatabase, glueType, STAGING, stagingTable } from '../../deployment.ts';
@@ -61,14 +61,9 @@ export function draftRows(lakeName: string, schema: TableSchema, id: string, par
     where ${STAGING.draft} = ${literal(id)} and ${STAGING.part} <= ${Math.max(0, partitions.length - 1)}`;
 }
 
-/** A column as Athena can write it, which is without a time zone. */
-export function writable(name: string, type: ColumnType): string {
-  return type === 'timestamp' ? `cast(${identifier(name)} at time zone 'UTC' as timestamp)` : identifier(name);
-}
-
 /** Writes a model's rows under a location, with all of a partition in one folder. */
 export function unloading({ columns, partitionBy }: GoldModel, sql: string, location: string): string {
-  const own = Object.entries(columns).map(([name, [type]]) => `${writable(name, type)} as ${identifier(name)}`);
+  const own = Object.entries(columns).map(([name, [type]]) => `${forAthena(name, type)} as ${identifier(name)}`);
   const partition = partitionBy ? `coalesce(cast(${identifier(partitionBy)} as varchar), '')` : `''`;
   return `
     unload (select ${own.join(', ')}, mod(crc32(to_utf8(${partition})), ${BUCKETS}) as ${BUCKET} from ${subquery(sql)})
