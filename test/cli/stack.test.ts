@@ -107,10 +107,7 @@ describe('a query in Athena', () => {
   });
 
   it.each([
-    [
-      'select * from gold.a, "OPS" . runs join Silver.b',
-      'select * from team_gold.a, team_ops . runs join team_silver.b',
-    ],
+    ['select * from gold.a, "OPS" . runs join Silver.b', 'select * from team_gold.a, team_ops.runs join team_silver.b'],
     [
       "select 'gold.a', a.gold.b /* ops.x */ from a -- it's silver.x",
       "select 'gold.a', a.gold.b /* ops.x */ from a -- it's silver.x",

@@ -11,7 +11,7 @@ import { startUsgsServer, syntheticFeatures } from '../support/usgs-server.ts';
 const DAY = 86_400_000;
 const QEMU = ['qemu-aarch64', '-L', '/usr/aarch64-linux-gnu'];
 
-/** One run of the earthquakes through all seven handlers. */
+/** One run of the earthquakes and a rebuild, through all eight handlers. */
 const ONE_RUN = `
   const handlers = await import('./code/index.mjs');
   const context = { memoryLimitInMB: '1024', getRemainingTimeInMillis: () => 900000 };
@@ -21,6 +21,8 @@ const ONE_RUN = `
   for (const stage of ['bronze', 'silver', 'gold', 'record', 'dashboard']) {
     run = await handlers[stage]({ execution, run }, context);
   }
+  const rebuild = { ...execution, id: 'again', input: { dataset: 'earthquakes', rebuild: {} } };
+  await handlers.upkeep({ execution: rebuild, run: { planned: false } }, context);
   await handlers.vacuum({ retainHours: 0 }, context);
   console.log(JSON.stringify({ arch: process.arch, run }));`;
 

@@ -35,7 +35,7 @@ describe('the default stack', () => {
 
   it('fits a new account, and has nothing that bills by the hour', () => {
     const functions = stack.all('Lambda::Function').filter(({ Handler }) => Handler.startsWith('index.'));
-    expect(functions).toHaveLength(7);
+    expect(functions).toHaveLength(8);
     for (const lambda of functions) {
       expect(lambda).toMatchObject({ Runtime: 'nodejs24.x', Architectures: ['arm64'] });
       expect(lambda.MemorySize).toBeLessThanOrEqual(3008);
