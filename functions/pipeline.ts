@@ -18,11 +18,13 @@ export type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
 
 /** What the state machine does on AWS, in this process: each slice through bronze, silver and gold. */
 export async function runDataset(lake: Lake, dataset: Dataset, run: Run): Promise<Run> {
+  await lake.recallLogs();
   await provision(lake, [dataset]);
   return runStages(lake, dataset, run, isDerived(dataset) ? [start, gold] : [mend, bronze, silver, gold]);
 }
 
 export async function importFiles(lake: Lake, dataset: Dataset, request: Import): Promise<Run> {
+  await lake.recallLogs();
   return runDataset(
     lake,
     dataset,

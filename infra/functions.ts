@@ -79,8 +79,8 @@ export class Functions extends Construct {
     });
     this.dashboard = define('Dashboard', {
       handler: 'dashboard',
-      description: 'Draws the dashboards',
-      access: { read: TABLES, replace: [`${DASHBOARDS}*`, `${CACHE}*`] },
+      description: 'Records a run that succeeded, and draws the dashboards',
+      access: { read: TABLES, create: ['ops/runs/*'], replace: [`${DASHBOARDS}*`, `${CACHE}*`] },
     });
     this.record = define('Record', {
       handler: 'record',

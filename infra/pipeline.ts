@@ -25,6 +25,12 @@ const ASKS_FOR_UPKEEP = `{% $type($states.input) = 'object' and ($exists($states
 /** The data is published by then, so a dashboard that cannot be drawn only adds a warning. */
 const WITH_DASHBOARD_WARNING = `{% $merge([$states.input, {'warnings': $append($states.input.warnings, 'The dashboards were not updated: ' & $states.errorOutput.Error)}]) %}`;
 
+/** A source that could fetch only a part fails the run, once that part is published. */
+const WITH_SOURCE_ERROR = {
+  run: '{% $states.input %}',
+  error: { Error: 'SourceError', Cause: '{% $states.input.failure %}' },
+};
+
 /** The dataset, the time and a random number. LocalStack's `$uuid()` is a constant, and a name can be used only once. */
 const EXECUTION_NAME = `{% $substring($states.input, 0, 40) & '-' & $millis() & '-' & $floor($random() * 1000000) %}`;
 
@@ -54,24 +60,28 @@ export class Pipeline extends Construct {
       input: sfn.TaskInput.fromObject({ run: '{% $states.input %}' }),
       outputs: '{% $states.result.Output.run %}',
     });
-    const dashboard = this.invoke('Dashboard', functions.dashboard);
+    const dashboard = this.invoke('Dashboard', functions.dashboard, { run: '{% $states.input %}', records: true });
     const finish = this.invoke('Record the run', functions.record);
     const recordFailure = this.invoke('Record the failure', functions.record, {
       run: '{% $states.input.run %}',
       error: '{% $states.input.error %}',
     });
     const another = sfn.Choice.jsonata(this, 'Another slice?');
-    const outcome = sfn.Choice.jsonata(this, 'Did it succeed?');
+    const showFailure = this.invoke('Show the failure', functions.dashboard);
     const fail = sfn.Fail.jsonata(this, 'Run failed', {
-      error: `{% $exists($states.input.error) ? $states.input.error : 'SourceError' %}`,
+      error: '{% $states.input.error %}',
       cause: '{% $states.input.failure %}',
     });
 
     bronze.next(silver).next(gold).next(another);
     another
       .when(sfn.Condition.jsonata('{% $states.input.more %}'), bronze)
-      .when(sfn.Condition.jsonata('{% $exists($states.input.spread) %}'), spreadGold.next(finish))
-      .otherwise(finish);
+      .when(sfn.Condition.jsonata('{% $exists($states.input.spread) %}'), spreadGold.next(another))
+      .when(sfn.Condition.jsonata('{% $exists($states.input.failure) %}'), recordFailure, {
+        outputs: WITH_SOURCE_ERROR,
+      })
+      // Each step is billed, so one both records a success and draws it. If it breaks, the record is made sure of.
+      .otherwise(dashboard.addCatch(finish, { outputs: WITH_DASHBOARD_WARNING }));
     upkeep.next(
       sfn.Choice.jsonata(this, 'Is silver ready?')
         .when(sfn.Condition.jsonata('{% $states.input.more %}'), upkeep)
@@ -80,12 +90,8 @@ export class Pipeline extends Construct {
     const withError = { run: '{% $states.input %}', error: '{% $states.errorOutput %}' };
     for (const stage of [bronze, silver, upkeep, gold, spreadGold])
       stage.addCatch(recordFailure, { outputs: withError });
-    // The dashboards come last because the index shows how this run ended.
-    for (const record of [finish, recordFailure]) record.next(dashboard);
-    dashboard.addCatch(outcome, { outputs: WITH_DASHBOARD_WARNING }).next(outcome);
-    outcome
-      .when(sfn.Condition.jsonata('{% $exists($states.input.failure) %}'), fail)
-      .otherwise(sfn.Succeed.jsonata(this, 'Published'));
+    recordFailure.next(showFailure);
+    showFailure.addCatch(fail, { outputs: '{% $states.input %}' }).next(fail);
 
     const start = sfn.Choice.jsonata(this, 'One dataset?')
       .when(sfn.Condition.jsonata(ASKS_FOR_UPKEEP), upkeep, { outputs: { planned: false } })

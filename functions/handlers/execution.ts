@@ -18,6 +18,8 @@ export interface StageEvent {
   /** What the last stage returned. */
   readonly run: Run | { readonly planned: false };
   readonly error?: CaughtError;
+  /** Tells the dashboard stage to record the run's end first. */
+  readonly records?: boolean;
 }
 
 /** What EventBridge sends when an execution has ended without success. */

@@ -18,12 +18,12 @@ import { vacuum } from '../upkeep/vacuum.ts';
 import { refreshDependents } from './dependents.ts';
 import { type EndedEvent, runOf, type StageEvent } from './execution.ts';
 import { planGold, type SpreadEvent, workforce, workOnGold } from './gold.ts';
-import { type Context, inLake, logger } from './invocation.ts';
-import { type FailedRun, record } from './run-ended.ts';
+import { type Context, inLake, inRun, logger } from './invocation.ts';
+import { type FailedRun, record, recordEnd } from './run-ended.ts';
 import { upkeep } from './upkeep.ts';
 
 type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;
-type Stage = (lake: Lake, dataset: Dataset, run: Run) => Promise<Run>;
+type Stage = (lake: Lake, dataset: Dataset, run: Run, event: StageEvent) => Promise<Run>;
 
 export interface Handlers {
   readonly bronze: Handler<StageEvent, Run>;
@@ -39,11 +39,11 @@ export interface Handlers {
 /** The Lambda handlers for a config. The stack bundles a module that calls this and exports them. */
 export function createHandlers(config: Config): Handlers {
   const handlerOf =
-    (name: string, stage: Stage): Handler<StageEvent, Run> =>
+    (name: string, stage: Stage, open = inRun): Handler<StageEvent, Run> =>
     async (event, context) => {
       const run = runOf(config, event);
       logger.appendKeys({ stage: name, dataset: run.dataset, run_id: run.runId, request_id: context.awsRequestId });
-      const result = await inLake(context, (lake) => stage(lake, findDataset(config, run.dataset), run));
+      const result = await open(context, (lake) => stage(lake, findDataset(config, run.dataset), run, event));
       logger.info('Stage finished', { slice: result.slice, rows: result.rows });
       return result;
     };
@@ -51,12 +51,14 @@ export function createHandlers(config: Config): Handlers {
     const after = await goldIfSmall(lake, dataset, run, workforce());
     return refreshDependents(lake, config, dataset, after, workforce());
   });
-  const draw = handlerOf('dashboard', (lake, dataset, run) => dashboard(lake, config, dataset, run));
+  const draw = handlerOf('dashboard', async (lake, dataset, run, { records }) =>
+    dashboard(lake, config, dataset, records ? await recordEnd(lake, run) : run),
+  );
 
   return {
     bronze: handlerOf('bronze', boundedBronze),
     silver: handlerOf('silver', async (lake, dataset, run) => silver(lake, dataset, await mend(lake, dataset, run))),
-    upkeep: handlerOf('upkeep', upkeep),
+    upkeep: handlerOf('upkeep', upkeep, inLake),
     gold(event, context): Promise<Run | Plan | null> {
       if ('plan' in event) return planGold(config, event.plan, context);
       return 'task' in event ? workOnGold(config, event.task, context) : gold(event, context);

@@ -60,6 +60,14 @@ export async function inLake<Result>(context: Context, work: (lake: Lake) => Pro
   }
 }
 
+/** The same for a step of a run, which takes up the logs where the last run left them. */
+export function inRun<Result>(context: Context, work: (lake: Lake) => Promise<Result>): Promise<Result> {
+  return inLake(context, async (lake) => {
+    await lake.recallLogs();
+    return work(lake);
+  });
+}
+
 /** Points the temporary folder at one of this invocation's own, so that whatever a dataset leaves there goes too. */
 async function inScratchFolder<Result>(work: () => Promise<Result>): Promise<Result> {
   const [root, folder] = [tmpdir(), temporaryFolder()];

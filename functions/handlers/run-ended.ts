@@ -9,7 +9,7 @@ import { GOLD_VARIABLES, SUCCESS_METRIC } from '../deployment.ts';
 import { finishRun } from '../ledger/ops-runs.ts';
 import type { Run } from '../ledger/run.ts';
 import { asStageEvent, causeOf, type EndedEvent, innermost, runOf, type StageEvent } from './execution.ts';
-import { type Context, inLake, logger } from './invocation.ts';
+import { type Context, inLake, inRun, logger } from './invocation.ts';
 
 /** The error's name and its cause, which the execution then fails with, and the run if there was one. */
 export type FailedRun = Partial<Run> & { readonly error: string; readonly failure: string };
@@ -23,10 +23,7 @@ export async function record(
   const event = 'detail' in given ? asStageEvent(given) : given;
   if (!event.error) {
     const run = runOf(config, event);
-    await inLake(context, (lake) => finishRun(lake, run));
-    // Upkeep and refreshes fetch nothing, so they must not quiet the stale alarm.
-    if (!run.failure && !['refresh', 'rebuild', 'restore'].includes(run.kind)) countSuccess(run.dataset);
-    return run;
+    return inRun(context, (lake) => recordEnd(lake, run));
   }
 
   const error = innermost(event.error);
@@ -41,6 +38,14 @@ export async function record(
     await finishRun(lake, run, failed.failure);
   });
   return { ...run, ...failed };
+}
+
+/** Records a run that reached its last stage. */
+export async function recordEnd(lake: Lake, run: Run): Promise<Run> {
+  await finishRun(lake, run);
+  // Upkeep and refreshes fetch nothing, so they must not quiet the stale alarm.
+  if (!run.failure && !['refresh', 'rebuild', 'restore'].includes(run.kind)) countSuccess(run.dataset);
+  return run;
 }
 
 /** A query that goes on only costs money, which is no reason to leave the run unrecorded. */

@@ -19,6 +19,8 @@ export interface Rulings {
  */
 export class Journal {
   private readonly root: string;
+  /** The last search that found nothing. It holds for as long as the journal ends in the same entry. */
+  private vainSearch: string | undefined;
 
   constructor(
     private readonly store: ObjectStore,
@@ -115,8 +117,12 @@ export class Journal {
 
   private async search(id: string, last: Entry | undefined): Promise<Entry | undefined> {
     if (!last || last.id === id) return last;
+    const search = [id, last.epoch, last.number].join();
+    if (search === this.vainSearch) return undefined;
     const number = numberIn((await this.store.list(`${this.root}batches/${id}/`)).at(-1)?.key);
-    return number > 0 ? this.entry(number) : undefined;
+    if (number > 0) return this.entry(number);
+    this.vainSearch = search;
+    return undefined;
   }
 
   private key(folder: string, number: number): string {

@@ -3,9 +3,10 @@ import type { Config } from '../../lake/config.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { dependentsOf } from '../../lake/dataset/uses.ts';
 import type { Lake } from '../../lake/lake.ts';
-import { RUNS } from '../../lake/ops-tables.ts';
+import { BRONZE_FILES, RUNS } from '../../lake/ops-tables.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { messageOf } from '../../lake/support/errors.ts';
+import { catalogTables } from '../deployment.ts';
 import { type Run, withWarnings } from '../ledger/run.ts';
 import { datasetPage } from './dataset.ts';
 import { healthPage } from './health.ts';
@@ -30,23 +31,33 @@ export async function dashboard(lake: Lake, config: Config, dataset: Dataset, ru
  */
 export async function publishDashboards(lake: Lake, config: Config, changed: readonly Dataset[]): Promise<string[]> {
   const warnings: string[] = [];
-  const attempt = (name: string, work: () => Promise<unknown>): Promise<unknown> =>
+  const attempt = <Result>(name: string, work: () => Promise<Result>): Promise<Result | undefined> =>
     work().catch((error: unknown) => {
       const warning = `The dashboard ${name}.html was not updated: ${messageOf(error)}`;
       lake.reporter.warn(warning);
       warnings.push(warning);
+      return undefined;
     });
-  const stored = await lake.store.list(FOLDER).catch(() => []);
+  const [stored, summaries] = await Promise.all([lake.store.list(FOLDER).catch(() => []), STORED_SUMMARIES.read(lake)]);
+  for (const { name } of changed) summaries.delete(name);
 
-  const pages = mapConcurrently(config.datasets, ({ name }) =>
-    attempt(name, async () => {
-      const isChanged = changed.some((dataset) => dataset.name === name);
-      if (!isChanged && stored.some(({ key }) => key === keyOf(name))) return;
-      // A missing page is only created, since its own dataset's run may be writing a newer one at this moment.
-      await lake.store[isChanged ? 'replace' : 'create'](keyOf(name), await drawPage(lake, config, name));
-    }),
-  );
-  await Promise.all([pages, attempt(INDEX, () => publishIndex(lake, config, changed))]);
+  const publishPage = async (name: string): Promise<void> => {
+    const isChanged = changed.some((dataset) => dataset.name === name);
+    if (!isChanged && stored.some(({ key }) => key === keyOf(name))) return;
+    // A missing page is only created, since its own dataset's run may be writing a newer one at this moment.
+    await lake.store[isChanged ? 'replace' : 'create'](keyOf(name), await drawPage(lake, config, name));
+  };
+  const [index] = await lake.atOneLook(async () => {
+    // The summaries share the pages' look at each table, which must come after the one at the runs that stamp them.
+    await runsVersion(lake).catch(() => {});
+    return Promise.all([
+      attempt(INDEX, () => publishIndex(lake, config, summaries)),
+      mapConcurrently(config.datasets, ({ name }) => attempt(name, () => publishPage(name))),
+    ]);
+  });
+  if (index) await attempt(INDEX, () => settleIndex(lake, config, index));
+  // No page reads ops.bronze_files, but every load writes it.
+  await lake.storeLogs(catalogTables(config.datasets), [BRONZE_FILES]);
   return warnings;
 }
 
@@ -57,20 +68,28 @@ export async function drawPage(lake: Lake, { datasets }: Config, name: string): 
   return htmlOf(await page, datasets);
 }
 
-/** Runs that end together each write the index, and the slowest must not leave the others shown as running. */
-async function publishIndex(lake: Lake, { datasets }: Config, changed: readonly Dataset[]): Promise<void> {
-  const runsVersion = async (): Promise<number | undefined> => (await lake.log(RUNS).latest())?.version;
-  const stored = await STORED_SUMMARIES.read(lake);
-  for (const { name } of changed) stored.delete(name);
+interface Index {
+  readonly runsVersion: number | undefined;
+  readonly summaries: Summaries;
+}
 
-  let summaries: Summaries = stored;
-  for (let attempt = 0; attempt < INDEX_ATTEMPTS; attempt++) {
-    const drawn = await runsVersion();
-    summaries = await summariesOf(lake, datasets, summaries);
-    await lake.store.replace(keyOf(INDEX), await htmlOf(await healthPage(datasets, summaries), datasets));
-    if ((await runsVersion()) === drawn) break;
+async function publishIndex(lake: Lake, { datasets }: Config, earlier: Summaries): Promise<Index> {
+  const index = { runsVersion: await runsVersion(lake), summaries: await summariesOf(lake, datasets, earlier) };
+  await lake.store.replace(keyOf(INDEX), await htmlOf(await healthPage(datasets, index.summaries), datasets));
+  return index;
+}
+
+/** Runs that end together each write the index, and the slowest must not leave the others shown as running. */
+async function settleIndex(lake: Lake, config: Config, first: Index): Promise<void> {
+  let index = first;
+  for (let drawn = 1; drawn < INDEX_ATTEMPTS && (await runsVersion(lake)) !== index.runsVersion; drawn++) {
+    index = await publishIndex(lake, config, index.summaries);
   }
-  await STORED_SUMMARIES.write(lake, summaries);
+  await STORED_SUMMARIES.write(lake, index.summaries);
+}
+
+async function runsVersion(lake: Lake): Promise<number | undefined> {
+  return (await lake.log(RUNS).latest())?.version;
 }
 
 function keyOf(name: string): string {

@@ -54,6 +54,8 @@ export interface CommitInfo {
   readonly engineInfo?: string;
   /** Tells our own commit, sent twice, from a rival's. */
   readonly txnId?: string;
+  /** That of the commit before, which spares reading it to know that it is the one in the cache. */
+  readonly previousTxnId?: string;
   /** The table's state, as JSON. */
   readonly userMetadata?: string;
 }

@@ -12,6 +12,8 @@ export interface Authorship {
   readonly timestamp: number;
   /** The greatest `timestamp` in the log, which is later than that if a clock was wrong. */
   readonly highWater: number;
+  /** The last commit's, if it has one. It tells this version from that of a table which was deleted before it. */
+  readonly txnId?: string;
   /** What the stage that owns the table noted with its last commit: too rich for a `txn`, and just as atomic. */
   readonly state: unknown;
   /** The last version whose rows Lakesmith wrote. */
@@ -45,13 +47,13 @@ export function afterCommit(
 ): Authorship {
   const info = infoOf(commit);
   const timestamp = info?.clockTime ?? info?.timestamp ?? before.timestamp;
-  const times = { timestamp, highWater: Math.max(before.highWater, info?.timestamp ?? 0) };
+  const last = { timestamp, highWater: Math.max(before.highWater, info?.timestamp ?? 0), txnId: info?.txnId };
   if (vouchesForRows(commit)) {
-    return { ...times, state: JSON.parse(info?.userMetadata ?? 'null'), written: version, foreign: undefined };
+    return { ...last, state: JSON.parse(info?.userMetadata ?? 'null'), written: version, foreign: undefined };
   }
   const done = info?.engineInfo === ENGINE ? undefined : effectOf(commit, metaData);
   const foreign = BY_HARM[Math.max(BY_HARM.indexOf(before.foreign), BY_HARM.indexOf(done))];
-  return { ...times, state: before.state, written: before.written, foreign };
+  return { ...last, state: before.state, written: before.written, foreign };
 }
 
 function effectOf(commit: readonly Action[], before: MetaData | undefined): Foreign | undefined {

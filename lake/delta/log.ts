@@ -6,6 +6,7 @@ import { type Action, actionLines, type CommitInfo, ENGINE } from './actions.ts'
 import { CHECKPOINT_INTERVAL, readHint, writeCheckpoint } from './checkpoint.ts';
 import { futureWarning, timesAfter, WrongClockError } from './clock.ts';
 import { Commits } from './commits.ts';
+import { followLog } from './follow-log.ts';
 import { historyOf, locate, readable, type Version } from './history.ts';
 import { fromCheckpoint, replayLog } from './replay-log.ts';
 import { applyCommits, type Snapshot } from './snapshot.ts';
@@ -15,33 +16,50 @@ export type Description = Pick<CommitInfo, 'operation' | 'operationParameters' |
   readonly state?: unknown;
 };
 
+/** What the cache holds of a table. A log that is given this is followed rather than listed. */
+export interface Recalled {
+  readonly snapshot: Snapshot | undefined;
+}
+
 /** One table's `_delta_log`. */
 export class DeltaLog {
   readonly name: string;
   readonly root: string;
   readonly commits: Commits;
   private known: Snapshot | undefined;
+  /** Whether the end of the log has been found only by following it, which a lost commit would cut short. */
+  private mayHaveGap = false;
+  private held: { answer?: Promise<Snapshot | undefined> } | undefined;
 
   constructor(
     private readonly workspace: Workspace,
     private readonly table: TableName,
+    private recalled?: Recalled,
   ) {
     this.name = qualifiedName(table);
     this.root = tableRoot(table);
     this.commits = new Commits(workspace.store, `${this.root}_delta_log/`);
   }
 
-  /** The newest version, or `undefined` if the table does not exist. */
-  async latest(): Promise<Snapshot | undefined> {
-    const { workspace, commits, known } = this;
-    let base = known ?? (await fromCheckpoint(workspace, commits, () => readHint(workspace, commits.prefix)));
-    const listed = await commits.list(base?.version);
-    if (!base && listed.commits[0]?.version !== 0) base = await this.fromNewest(listed.checkpoints);
-    const version = listed.commits.at(-1)?.version ?? base?.version;
-    this.known = version === undefined ? undefined : await this.replay(base, version);
-    const warning = !known && this.known && futureWarning(this.known);
-    if (warning) workspace.reporter.warn(warning);
+  /** The newest version that has been read or written here. */
+  get lastSeen(): Snapshot | undefined {
     return this.known;
+  }
+
+  /** The newest version, or `undefined` if the table does not exist. */
+  latest(): Promise<Snapshot | undefined> {
+    if (!this.held) return this.look();
+    this.held.answer ??= this.look();
+    return this.held.answer;
+  }
+
+  /** Makes `latest` repeat its next answer, until `release`. */
+  hold(): void {
+    this.held ??= {};
+  }
+
+  release(): void {
+    this.held = undefined;
   }
 
   /** The table at a version that exists. */
@@ -93,6 +111,7 @@ export class DeltaLog {
   /** Makes the version after `base`, or throws `ConflictError` if another writer has. */
   async commit(base: Snapshot | undefined, actions: readonly Action[], description: Description): Promise<Snapshot> {
     const version = (base?.version ?? -1) + 1;
+    if (this.mayHaveGap) await this.refuseGapAt(version);
     const { state = base?.state, ...described } = description;
     const commitInfo: CommitInfo = {
       ...timesAfter(base),
@@ -100,6 +119,7 @@ export class DeltaLog {
       ...described,
       engineInfo: ENGINE,
       txnId: randomUUID(),
+      previousTxnId: base?.txnId,
       userMetadata: state ? JSON.stringify(state) : undefined,
     };
     const lines = [{ commitInfo }, ...actions];
@@ -112,6 +132,41 @@ export class DeltaLog {
 
   conflict(): ConflictError {
     return new ConflictError(`Other writers keep changing ${this.name}. Try again when fewer are running.`);
+  }
+
+  private async look(): Promise<Snapshot | undefined> {
+    const { known } = this;
+    this.known = await (this.recalled ? this.byFollowing() : this.byListing(known));
+    const warning = !known && this.known && futureWarning(this.known);
+    if (warning) this.workspace.reporter.warn(warning);
+    return this.known;
+  }
+
+  private async byListing(known: Snapshot | undefined): Promise<Snapshot | undefined> {
+    const { workspace, commits } = this;
+    let base = known ?? (await fromCheckpoint(workspace, commits, () => readHint(workspace, commits.prefix)));
+    const listed = await commits.list(base?.version);
+    if (!base && listed.commits[0]?.version !== 0) base = await this.fromNewest(listed.checkpoints);
+    const version = listed.commits.at(-1)?.version ?? base?.version;
+    const snapshot = version === undefined ? undefined : await this.replay(base, version);
+    this.mayHaveGap = false;
+    return snapshot;
+  }
+
+  private async byFollowing(): Promise<Snapshot | undefined> {
+    const { known } = this;
+    const base = known ?? this.recalled?.snapshot;
+    const found = base && (await followLog(this.commits, base, base === known));
+    if (!found) return this.byListing(undefined);
+    this.mayHaveGap ||= !known;
+    return this.replay(found, found.version);
+  }
+
+  /** A commit in the place of a lost one would be joined to those after it. The retry lists the log, and says which is lost. */
+  private async refuseGapAt(version: number): Promise<void> {
+    if (!(await this.commits.readIfThere(version + 1))) return;
+    [this.known, this.recalled] = [undefined, undefined];
+    throw this.conflict();
   }
 
   private async replay(base: Snapshot | undefined, version: number): Promise<Snapshot> {

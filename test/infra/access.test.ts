@@ -32,7 +32,7 @@ describe("the functions' roles", () => {
     ['silver/tides/a.parquet', ['Silver', 'Upkeep']],
     ['gold/tides/a.parquet', ['Gold']],
     ['gold/tides/_delta_log/1.json', ['Gold', 'Provision']],
-    ['ops/runs/a.parquet', ['Bronze', 'Silver', 'Upkeep', 'Gold', 'Record']],
+    ['ops/runs/a.parquet', ['Bronze', 'Silver', 'Upkeep', 'Gold', 'Dashboard', 'Record']],
     ['dashboard/index.html', ['Dashboard']],
     ['cache/summaries.json.gz', ['Dashboard']],
   ])('let %s be written only by %j', (key, roles) => {

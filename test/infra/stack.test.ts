@@ -101,6 +101,20 @@ describe('the default stack', () => {
     }
   });
 
+  it('records a success even if the dashboard stage breaks, and fails a run whose source fetched only a part', () => {
+    const { States } = definition();
+    expect(States['Another slice?']).toMatchObject({ Default: 'Dashboard' });
+    expect(States.Dashboard).toMatchObject({
+      Arguments: { Payload: { records: true } },
+      Catch: [{ ErrorEquals: ['States.ALL'], Next: 'Record the run' }],
+      End: true,
+    });
+    expect(States['Another slice?'].Choices).toContainEqual(
+      expect.objectContaining({ Condition: expect.stringContaining('failure'), Next: 'Record the failure' }),
+    );
+    expect(States['Show the failure']).toMatchObject({ Next: 'Run failed', Catch: [{ Next: 'Run failed' }] });
+  });
+
   it('stays under 25,000 history events even if every stage of every slice uses all its retries', () => {
     const { States } = definition();
     let eventsPerSlice = 2;

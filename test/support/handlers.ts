@@ -20,6 +20,5 @@ export async function throughHandlers(config: Config, folder: string, dataset: s
     for (const task of plan.tasks ?? []) await handlers.gold({ task }, context);
     run = plan.run;
   }
-  for (const stage of ['record', 'dashboard'] as const) run = await handlers[stage]({ run, execution }, context);
-  return run;
+  return (await handlers.dashboard({ run, execution, records: true }, context)) as Run;
 }
