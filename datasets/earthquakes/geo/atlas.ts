@@ -1,10 +1,10 @@
-import type { Borders } from './borders.ts';
+import type { Countries } from './countries.ts';
 import type { Places } from './places.ts';
 
 export const ATLAS_FILE = 'earthquakes-atlas.bin';
 
 /** Everything the geocoder knows. The build works it out, so that a cold start only reads one file. */
-export interface Atlas extends Borders, Places {
+export interface Atlas extends Countries, Places {
   /** Borders and places name a country by its position here. */
   readonly countries: readonly { readonly code: string; readonly name: string }[];
 }

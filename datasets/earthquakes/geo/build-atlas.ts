@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { borders, featuresContaining } from '@rapideditor/country-coder';
 import type { Atlas } from './atlas.ts';
-import { indexBorders, NO_COUNTRY, type Ring } from './borders.ts';
+import { NO_COUNTRY, type Ring } from './borders.ts';
+import { indexCountries } from './countries.ts';
 import { DISPUTED_REGIONS } from './disputed.ts';
 import { indexPlaces } from './places.ts';
 
@@ -38,7 +39,7 @@ export function buildAtlas(): Atlas {
     return { name, country, longitude: loc.coordinates[0], latitude: loc.coordinates[1] };
   });
 
-  return { countries, ...indexBorders(polygons), ...indexPlaces(places) };
+  return { countries, ...indexCountries(polygons), ...indexPlaces(places) };
 }
 
 /**

@@ -43,6 +43,7 @@ export function isoCorrection({ countries }: Atlas): (country: number, longitude
   }));
   const outlines = indexBorders(areas.map(({ outline }, number) => ({ rings: [outline], country: number })));
   return (country, longitude, latitude) => {
+    if (!areas.some(({ held }) => held === country)) return country;
     const area = areas[countryAt(outlines, longitude, latitude)];
     return area?.held === country ? area.listed : country;
   };

@@ -2,9 +2,10 @@ import { readFileSync } from 'node:fs';
 import type { DuckDBDataChunk, DuckDBStructVector } from '@duckdb/node-api';
 import { assetPath, duckdb, type Engine, literal } from 'lakesmith';
 import { ATLAS_FILE, type Atlas, unpackAtlas } from './atlas.ts';
-import { countryAt, NO_COUNTRY } from './borders.ts';
+import { NO_COUNTRY } from './borders.ts';
+import { countryOf } from './countries.ts';
 import { isoCorrection } from './disputed.ts';
-import { PlaceFinder } from './places.ts';
+import { PlaceFinder } from './place-finder.ts';
 
 interface Geocoder {
   readonly atlas: Atlas;
@@ -57,6 +58,7 @@ function load(): Geocoder {
 function geocode({ atlas, nearest, corrected }: Geocoder, input: DuckDBDataChunk, output: DuckDBStructVector): void {
   const longitudes = input.getColumnVector(0);
   const latitudes = input.getColumnVector(1);
+  const [countries, places, distances] = [output.entryVectorAt(0), output.entryVectorAt(1), output.entryVectorAt(2)];
   for (let row = 0, rows = input.rowCount; row < rows; row++) {
     const given = (longitudes.getItem(row) ?? Number.NaN) as number;
     const latitude = (latitudes.getItem(row) ?? Number.NaN) as number;
@@ -66,11 +68,11 @@ function geocode({ atlas, nearest, corrected }: Geocoder, input: DuckDBDataChunk
     }
     // A polygon holds its western edge but not its eastern, and these two are one meridian.
     const longitude = given === 180 ? -180 : given;
-    const country = countryAt(atlas, longitude, latitude);
+    const country = countryOf(atlas, longitude, latitude);
     nearest.find(longitude, latitude);
-    output.setItemValue(row, 0, corrected(country === NO_COUNTRY ? nearest.country : country, longitude, latitude));
-    output.setItemValue(row, 1, nearest.name);
-    output.setItemValue(row, 2, nearest.kilometres);
+    countries.setItem(row, corrected(country === NO_COUNTRY ? nearest.country : country, longitude, latitude));
+    places.setItem(row, nearest.name);
+    distances.setItem(row, nearest.kilometres);
   }
   output.flush();
 }

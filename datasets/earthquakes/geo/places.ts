@@ -1,11 +1,10 @@
 // biome-ignore-all lint/style/noNonNullAssertion: the build keeps every index within its array
 import { startsOf } from './borders.ts';
 
-const EARTH_RADIUS_KM = 6371.0088;
-const RADIANS = Math.PI / 180;
+export const RADIANS = Math.PI / 180;
 
 /** Nodes from this number up are leaves, of about 16 places each. */
-const FIRST_LEAF = 2 ** 13;
+export const FIRST_LEAF = 2 ** 13;
 
 export interface Place {
   readonly name: string;
@@ -27,88 +26,6 @@ export interface Places {
   readonly nameStarts: Uint32Array;
   /** UTF-8. */
   readonly names: Uint8Array;
-}
-
-/** Finds the nearest place. The answer is left in its fields, so that millions of searches allocate nothing. */
-export class PlaceFinder {
-  private place = 0;
-  /** The square of the chord to `place`. */
-  private best = 0.5;
-  private x = 0.5;
-  private y = 0.5;
-  private z = 0.5;
-  private readonly text: Buffer;
-  private readonly decoded: (string | undefined)[];
-
-  constructor(private readonly places: Places) {
-    this.text = Buffer.from(places.names.buffer, places.names.byteOffset, places.names.length);
-    this.decoded = new Array(places.placeCountries.length);
-  }
-
-  find(longitude: number, latitude: number): void {
-    const across = Math.cos(latitude * RADIANS);
-    this.x = across * Math.cos(longitude * RADIANS);
-    this.y = across * Math.sin(longitude * RADIANS);
-    this.z = Math.sin(latitude * RADIANS);
-    this.best = Number.POSITIVE_INFINITY;
-    this.search(1, 0, this.places.placeCountries.length);
-  }
-
-  get name(): string {
-    const { place, decoded } = this;
-    decoded[place] ??= this.text.toString('utf8', this.places.nameStarts[place], this.places.nameStarts[place + 1]);
-    return decoded[place];
-  }
-
-  get country(): number {
-    return this.places.placeCountries[this.place]!;
-  }
-
-  get kilometres(): number {
-    return 2 * EARTH_RADIUS_KM * Math.asin(Math.sqrt(this.best) / 2);
-  }
-
-  private search(node: number, start: number, end: number): void {
-    if (node >= FIRST_LEAF) {
-      this.scan(start, end);
-      return;
-    }
-    const middle = (start + end) >> 1;
-    const toLeft = this.toBox(2 * node);
-    const toRight = this.toBox(2 * node + 1);
-    const leftFirst = toLeft <= toRight;
-    if (leftFirst && toLeft < this.best) this.search(2 * node, start, middle);
-    if (toRight < this.best) this.search(2 * node + 1, middle, end);
-    if (!leftFirst && toLeft < this.best) this.search(2 * node, start, middle);
-  }
-
-  private scan(start: number, end: number): void {
-    const { vectors } = this.places;
-    for (let place = start; place < end; place++) {
-      const dx = vectors[3 * place]! - this.x;
-      const dy = vectors[3 * place + 1]! - this.y;
-      const dz = vectors[3 * place + 2]! - this.z;
-      const squared = dx * dx + dy * dy + dz * dz;
-      if (squared < this.best) {
-        this.best = squared;
-        this.place = place;
-      }
-    }
-  }
-
-  private toBox(node: number): number {
-    const { boxes } = this.places;
-    const at = 6 * node;
-    const dx = gap(boxes[at]!, boxes[at + 1]!, this.x);
-    const dy = gap(boxes[at + 2]!, boxes[at + 3]!, this.y);
-    const dz = gap(boxes[at + 4]!, boxes[at + 5]!, this.z);
-    return dx * dx + dy * dy + dz * dz;
-  }
-}
-
-/** How far a value lies outside a range. It has no branch, since the processor could not predict one. */
-function gap(least: number, greatest: number, value: number): number {
-  return (Math.abs(value - least) + Math.abs(value - greatest) - (greatest - least)) / 2;
 }
 
 export function indexPlaces(places: readonly Place[]): Places {
