@@ -68,16 +68,19 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
     .option('--dry-run', 'show the first rows, the counts and what would be quarantined, and write nothing');
 
   command(
-    'query <sql>',
-    'Run one SELECT, or a saved query by its name. Unqualified tables are gold',
+    'query [sql]',
+    'Run one SELECT, a saved query by its name, or standard input (-). With none, open a prompt. Unqualified tables are gold',
     () => import('./commands/query.ts'),
     'query earthquakes_by_country',
     'query "select * from ops.runs" --format csv',
+    'query --file report.sql --out report.parquet',
     'query "select count(*) from earthquake_events" --as-of 2026-01-31T12:00Z',
   )
     .addOption(
       new Option('--format <format>', 'how to print the rows').choices(['table', 'csv', 'json']).default('table'),
     )
+    .option('--file <file>', 'read the SQL from a file')
+    .addOption(new Option('--out <file>', 'write the rows to a .parquet, .csv or .json file').conflicts('format'))
     .option('--as-of <time>', 'read the tables as they were then');
 
   command(

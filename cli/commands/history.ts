@@ -3,7 +3,7 @@ import { suspectsIn } from '../../lake/delta/timeline.ts';
 import { OPS_TABLES } from '../../lake/ops-tables.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { UsageError } from '../../lake/support/errors.ts';
-import { tableText } from '../output/formats.ts';
+import { tableText } from '../output/table.ts';
 import type { Session } from '../session/session.ts';
 
 const COLUMNS = ['version', 'timestamp', 'operation', 'rows', 'run'].map((name) => ({

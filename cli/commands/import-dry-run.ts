@@ -5,7 +5,7 @@ import { withLake } from '../../lake/lake.ts';
 import { QUARANTINE } from '../../lake/ops-tables.ts';
 import { query } from '../../lake/query/query.ts';
 import { identifier, identifiers, literal } from '../../lake/sql/quoting.ts';
-import { tableText } from '../output/formats.ts';
+import { tableText } from '../output/table.ts';
 import { eachDataset } from '../session/loading.ts';
 import type { Session } from '../session/session.ts';
 

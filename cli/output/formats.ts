@@ -1,31 +1,41 @@
 import type { QueryResult } from '../../lake/query/result.ts';
-import { Digits, toScale } from '../../lake/sql/decimals.ts';
+import { toScale } from '../../lake/sql/decimals.ts';
 import { inert } from '../../lake/support/spreadsheet.ts';
 import { count } from '../../lake/support/words.ts';
+import { fittedTable } from './table.ts';
 import type { Terminal } from './terminal.ts';
+import { asJson, asText } from './values.ts';
 
 export type Format = 'table' | 'csv' | 'json';
 
-const TABLE_ROWS = 1000;
+export const TABLE_ROWS = 1000;
 const FLUSH_CHARACTERS = 1 << 16;
 
 export async function printResult(
   terminal: Terminal,
-  answer: QueryResult,
+  result: QueryResult,
   format: Format,
   signal: AbortSignal,
 ): Promise<void> {
-  const result = answer.columns.some(({ scale }) => scale) ? { ...answer, rows: scaledRows(answer) } : answer;
-  if (format === 'table') return printTable(terminal, result);
+  if (format === 'table') return result.isPlan ? printPlan(terminal, result) : printTable(terminal, scaled(result));
+  for await (const text of textOf(result, format, signal)) await terminal.write(text);
+}
+
+/** A result as CSV or JSON, in pieces that are worth a write each. */
+export async function* textOf(result: QueryResult, format: 'csv' | 'json', signal: AbortSignal): AsyncIterable<string> {
   let pending = '';
-  for await (const text of format === 'csv' ? csvLines(result) : jsonLines(result)) {
+  for await (const text of (format === 'csv' ? csvLines : jsonLines)(scaled(result))) {
     pending += text;
     if (pending.length < FLUSH_CHARACTERS) continue;
     signal.throwIfAborted();
-    await terminal.write(pending);
+    yield pending;
     pending = '';
   }
-  await terminal.write(pending);
+  yield pending;
+}
+
+function scaled(result: QueryResult): QueryResult {
+  return result.columns.some(({ scale }) => scale) ? { ...result, rows: scaledRows(result) } : result;
 }
 
 async function* scaledRows({ columns, rows }: QueryResult): AsyncIterable<unknown[]> {
@@ -34,22 +44,8 @@ async function* scaledRows({ columns, rows }: QueryResult): AsyncIterable<unknow
   }
 }
 
-/** Lines up cells under their headings, numbers to the right. */
-export function tableText(columns: QueryResult['columns'], rows: readonly (readonly unknown[])[]): string {
-  const lines = [columns.map(({ name }) => name), ...rows].map((row) =>
-    row.map((value) => (value === null ? 'NULL' : asText(value).replace(/\s*[\r\n\t]\s*/g, ' '))),
-  );
-  const widths = columns.map((_, index) =>
-    lines.reduce((widest, line) => Math.max(widest, line[index]?.length ?? 0), 0),
-  );
-  lines.splice(
-    1,
-    0,
-    widths.map((width) => '─'.repeat(width)),
-  );
-  const pad = (cell: string, index: number): string =>
-    cell[columns[index]?.numeric ? 'padStart' : 'padEnd'](widths[index] ?? 0);
-  return lines.map((line) => line.map(pad).join('  ').trimEnd()).join('\n');
+async function printPlan(terminal: Terminal, { rows }: QueryResult): Promise<void> {
+  for await (const row of rows) terminal.print(String(row.at(-1) ?? '').trimEnd());
 }
 
 async function printTable(terminal: Terminal, { columns, rows }: QueryResult): Promise<void> {
@@ -60,7 +56,9 @@ async function printTable(terminal: Terminal, { columns, rows }: QueryResult): P
     if (more) break;
     shown.push(row);
   }
-  terminal.print(tableText(columns, shown));
+  const { text, hidden } = fittedTable(columns, shown, terminal.width);
+  terminal.print(text);
+  if (hidden.length > 0) terminal.note(`No room for ${count(hidden.length, 'more column')}: ${hidden.join(', ')}.`);
   terminal.note(
     more
       ? `The first ${count(TABLE_ROWS, 'row')}. For all of them, use --format csv or json.`
@@ -88,18 +86,4 @@ async function* jsonLines({ columns, rows }: QueryResult): AsyncIterable<string>
     separator = ',\n';
   }
   yield separator === ',\n' ? '\n]\n' : '[]\n';
-}
-
-function asText(value: unknown): string {
-  return typeof value === 'object' ? asJson(value) : String(value);
-}
-
-/** `JSON.stringify`, but an integer or a decimal too long for a number keeps every digit. */
-function asJson(value: unknown): string {
-  if (typeof value === 'bigint' || value instanceof Digits) return String(value);
-  if (value === null || typeof value !== 'object') return JSON.stringify(value);
-  if (Array.isArray(value)) return `[${value.map(asJson).join(',')}]`;
-  return `{${Object.entries(value)
-    .map(([name, inner]) => `${JSON.stringify(name)}:${asJson(inner)}`)
-    .join(',')}}`;
 }

@@ -17,6 +17,11 @@ export class Terminal implements Reporter {
   private readonly warned = new Set<string>();
   private barShown = false;
 
+  /** How many characters fit on a line of results. A file or a pipe takes any number. */
+  get width(): number {
+    return (process.stdout.isTTY && process.stdout.columns) || Infinity;
+  }
+
   progress(label: string, done?: number, total?: number): void {
     if (!process.stderr.isTTY || performance.now() < QUIET_MS) return;
     const share = done !== undefined && total ? Math.min(Math.max(done / total, 0), 1) : undefined;

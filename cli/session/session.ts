@@ -21,6 +21,13 @@ export class Session {
     readonly signal: AbortSignal,
   ) {}
 
+  /** The same session, for work that can be stopped without ending the command. */
+  stoppedBy(signal: AbortSignal): Session {
+    const session = new Session(this.options, this.terminal, signal);
+    session.loadingConfig = this.config();
+    return session;
+  }
+
   config(): Promise<Config> {
     this.loadingConfig ??= import('./load-config.ts').then(({ loadConfig }) => loadConfig(this.options.config));
     return this.loadingConfig;

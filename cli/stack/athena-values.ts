@@ -13,6 +13,14 @@ export function isNumeric(type: string): boolean {
   return [...INTEGERS, ...FRACTIONS].includes(kindOf(type));
 }
 
+/** The DuckDB type for a column of Athena's. Arrays, maps and rows arrive as text, and stay so. */
+export function localType(type: string, scale = 0): string {
+  const kind = kindOf(type);
+  if (kind === 'decimal') return `decimal(38,${scale})`;
+  if (kind === 'timestamp') return 'timestamptz';
+  return [...INTEGERS, ...FRACTIONS, 'boolean', 'date'].includes(kind) ? kind : 'varchar';
+}
+
 /** Athena sends every value as text. This gives it the form that a local query would. */
 export function typedValue(type: string, text: string | undefined): unknown {
   if (text === undefined) return null;

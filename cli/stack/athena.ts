@@ -12,7 +12,7 @@ import { glueDatabase } from '../../functions/deployment.ts';
 import type { QueryResult } from '../../lake/query/result.ts';
 import { LakesmithError } from '../../lake/support/errors.ts';
 import { athenaSql } from './athena-sql.ts';
-import { isNumeric, typedValue } from './athena-values.ts';
+import { isNumeric, localType, typedValue } from './athena-values.ts';
 import { explained } from './errors.ts';
 
 export interface AthenaTarget {
@@ -64,8 +64,10 @@ export async function queryAthena(target: AthenaTarget, sql: string, abortSignal
       name: Name,
       numeric: isNumeric(Type),
       scale: Type.startsWith('decimal') ? Scale : undefined,
+      type: localType(Type, Scale),
     })),
     rows: rows(),
+    isPlan: columns.length === 1 && columns[0]?.Name === 'Query Plan',
   };
 }
 

@@ -1,91 +1,105 @@
-import { dataFilesOf, localPath, relationOf } from '../delta/data-files.ts';
-import { columnsOf } from '../delta/metadata.ts';
+import { localPath } from '../delta/data-files.ts';
 import type { Lake } from '../lake.ts';
-import { literals } from '../sql/quoting.ts';
-import { qualifiedName, type TableName, type TableSchema } from '../sql/schema.ts';
+import type { Engine } from '../sql/engine.ts';
+import { identifier, literal, literals } from '../sql/quoting.ts';
+import { qualifiedName } from '../sql/schema.ts';
 import { mapConcurrently } from '../support/concurrency.ts';
-import { isExplained, LakeError, messageOf } from '../support/errors.ts';
-import { lackingTable, QueryError, tablesNamedIn } from './named-tables.ts';
-import { pruneFiles, type Scan } from './prune.ts';
+import { isExplained, messageOf } from '../support/errors.ts';
 import type { QueryResult } from './result.ts';
+import { defineView, isAmong, type ScanOptions, scansFor } from './scans.ts';
+import { asGiven, parseStatement, QueryError, type Statement } from './statement.ts';
 import { toQueryResult } from './values.ts';
 
-export interface QueryOptions {
-  readonly asOf?: Date;
-  /** The declared tables. They are asked for only for the catalogue, or when the lake lacks one, which is then empty. */
-  declared(): Promise<readonly TableSchema[]>;
+export interface QueryOptions extends ScanOptions {
+  /** No more rows than this are wanted. */
+  readonly limit?: number;
+  /** For a result of any size: it waits on disk, rather than in memory, until it is read. */
+  readonly spill?: boolean;
 }
 
 const CATALOGUE = /\b(show|describe|information_schema|(duckdb|pg|pragma|sqlite)_)/i;
 
-/** Answers one SELECT from the lake. The lake's engine can write no file afterwards, so use it for nothing else. */
-export async function query(lake: Lake, sql: string, options: QueryOptions): Promise<QueryResult> {
+/** The table in which a result of any size waits. */
+const ANSWER = 'temp."the answer"';
+
+/**
+ * Answers one SELECT from the lake. The result is whole before it is read, since DuckDB's client takes a stream that
+ * fails half-way for one that has ended. The lake's engine is fit for nothing else afterwards.
+ */
+export function query(lake: Lake, sql: string, options: QueryOptions): Promise<QueryResult> {
+  return confined(lake, sql, options, [], async (engine, { explain, select }) => {
+    if (explain) return { ...toQueryResult(await engine.connection.run(`${explain} ${select}`)), isPlan: true };
+    if (options.spill) return spilled(engine, select);
+    return toQueryResult(
+      await engine.connection.run(options.limit ? `from (${select}\n) limit ${options.limit}` : select),
+    );
+  });
+}
+
+/** Writes the result of one SELECT to a Parquet file, and returns how many rows it has. */
+export function queryToParquet(lake: Lake, sql: string, options: ScanOptions, path: string): Promise<number> {
+  return confined(lake, sql, options, [path], async (engine, { explain, select }) => {
+    if (explain) throw new QueryError('A plan is text. Print it, or write it to a .json or .csv file.');
+    await engine.run(`create temp table ${ANSWER} as from (${select}\n)`);
+    // A sum of integers is a HUGEINT, which DuckDB would write as a double.
+    const columns = (await engine.rows<{ column_name: string; column_type: string }>(`describe ${ANSWER}`)).map(
+      ({ column_name: name, column_type: type }) =>
+        `${identifier(name)}${/^U?HUGEINT$/.test(type) ? '::decimal(38,0)' : ''} as ${identifier(name)}`,
+    );
+    await engine.run(
+      `copy (select ${columns} from ${ANSWER}) to ${literal(path)} (format parquet, use_tmp_file false)`,
+    );
+    return engine.count(ANSWER);
+  });
+}
+
+/** Hands a statement that only reads to an engine that can open nothing but its tables' files, and `outputs`. */
+async function confined<Result>(
+  lake: Lake,
+  sql: string,
+  options: ScanOptions,
+  outputs: readonly string[],
+  run: (engine: Engine, statement: Statement) => Promise<Result>,
+): Promise<Result> {
   const engine = await lake.engine();
-  await engine.run(`set search_path = 'gold'`);
-  const scans = await scansFor(lake, sql, options);
+  const statement = await parseStatement(engine, sql);
   try {
-    const needed = await pruneFiles(engine, sql, scans);
+    const scans = await scansFor(lake, statement, options);
     const remedy = options.asOf ? vacuumed(options.asOf) : undefined;
-    const files = needed.flatMap((scan) => scan.files);
+    const files = scans.flatMap((scan) => scan.files);
     const paths = await mapConcurrently(files, (file) => localPath(lake, file, remedy));
-    for (const scan of needed) await defineView(lake, scan);
     // The catalogue lists the other tables too. They need no rows, since every table that the query reads is known.
-    const others = CATALOGUE.test(sql) ? (await options.declared()).filter((table) => !isAmong(scans, table)) : [];
-    for (const table of others) await defineView(lake, { ...table, files: [] });
+    const listed = CATALOGUE.test(sql) && !statement.pivots ? await options.declared() : [];
+    const others = listed.filter((table) => !isAmong(scans, table)).map((table) => ({ ...table, files: [] }));
+    for (const scan of [...scans, ...others]) await defineView(lake, engine, scan);
     await engine.run(`
-      set allowed_paths = [${literals(paths)}];
+      set search_path = 'gold';
+      set allowed_paths = [${literals([...paths, ...outputs])}];
       set enable_external_access = false;
       set lock_configuration = true`);
-    // A result that is whole before it is printed cannot fail half-way through. Large ones spill.
-    return toQueryResult(await engine.connection.run(sql));
+    return await run(engine, statement);
   } catch (error) {
-    if (isExplained(error) || !/^[\w ]+ Error: /.test(messageOf(error))) throw error;
-    if (!/^Catalog Error: Table/.test(messageOf(error))) throw new QueryError(messageOf(error));
+    const message = messageOf(error);
+    if (isExplained(error) || !/^[\w ]+ Error: /.test(message) || /^(Out of Memory|IO) Error/.test(message))
+      throw error;
+    if (!/^Catalog Error: Table/.test(message)) throw new QueryError(asGiven(message));
     const tables = (await options.declared()).map(qualifiedName).join(', ');
-    throw new QueryError(`${messageOf(error).split('\n')[0]} The tables are ${tables}.`);
+    throw new QueryError(`${message.split('\n')[0]} The tables are ${tables}.`);
   }
 }
 
-/** The tables that a query reads, with all their files. */
-async function scansFor(lake: Lake, sql: string, options: QueryOptions): Promise<Scan[]> {
-  const engine = await lake.engine();
-  const named = await tablesNamedIn(engine, sql);
-  const scans: Scan[] = [];
-  for (let wanted = named.tables; ; wanted = await lackingTable(engine, sql)) {
-    const unseen = wanted.filter((table) => !isAmong(scans, table));
-    const found = (await mapConcurrently(unseen, (table) => scanOf(lake, table, options))).filter((scan) => !!scan);
-    scans.push(...found);
-    if (!named.mayReadOthers || (found.length === 0 && wanted !== named.tables)) return scans;
-    for (const scan of found) await defineView(lake, { ...scan, files: [] });
+async function spilled(engine: Engine, select: string): Promise<QueryResult> {
+  await engine.run(`create temp table ${ANSWER} as from (${select}\n)`);
+  let unread = await engine.count(ANSWER);
+  const { columns, rows } = toQueryResult(await engine.connection.stream(`from ${ANSWER}`));
+  async function* all(): AsyncIterable<unknown[]> {
+    for await (const row of rows) {
+      unread--;
+      yield row;
+    }
+    if (unread > 0) throw new QueryError('DuckDB broke off the result. Check the space in TMPDIR, and run it again.');
   }
-}
-
-function isAmong(tables: readonly TableName[], { zone, name }: TableName): boolean {
-  return tables.some((table) => table.zone === zone && table.name === name);
-}
-
-async function scanOf(lake: Lake, table: TableName, { asOf, declared }: QueryOptions): Promise<Scan | undefined> {
-  const log = lake.log(table);
-  const latest = await log.latest();
-  if (!latest) {
-    const schema = (await declared()).find((each) => qualifiedName(each) === log.name);
-    if (schema && lake.exists) lake.reporter.warn(`${log.name} has not been written yet, so it is empty.`);
-    return schema && { ...schema, files: [] };
-  }
-  const snapshot = asOf ? await log.asOf(asOf) : latest;
-  if (!snapshot) {
-    const [oldest] = await log.history();
-    const start = oldest?.version === 0 ? 'It was created' : 'Another tool has cleaned up its log, which now starts';
-    const time = new Date(oldest?.time ?? Date.now()).toISOString();
-    throw new LakeError(`${log.name} has no version as of ${asOf?.toISOString()}. ${start} at ${time}.`);
-  }
-  const [partitionBy] = snapshot.metaData.partitionColumns;
-  return { ...table, columns: columnsOf(snapshot.metaData), partitionBy, files: dataFilesOf(log.root, snapshot) };
-}
-
-async function defineView(lake: Lake, scan: Scan): Promise<void> {
-  const relation = await relationOf(lake, scan, scan.files);
-  await (await lake.engine()).run(`create or replace view ${qualifiedName(scan)} as from ${relation}`);
+  return { columns, rows: all() };
 }
 
 function vacuumed(time: Date): string {

@@ -99,6 +99,12 @@ export class Workspace {
     mkdirSync(this.work);
   }
 
+  /** Frees the engine. The next to ask for one gets a new one, and the files fetched so far stay. */
+  async closeEngine(): Promise<void> {
+    await (await this.startingEngine?.catch(() => undefined))?.close();
+    this.startingEngine = undefined;
+  }
+
   async close(): Promise<void> {
     await (await this.startingEngine?.catch(() => undefined))?.close();
     rmSync(this.folder, { recursive: true, force: true });

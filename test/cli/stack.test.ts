@@ -112,6 +112,7 @@ describe('a query in Athena', () => {
       "select 'gold.a', a.gold.b /* ops.x */ from a -- it's silver.x",
       "select 'gold.a', a.gold.b /* ops.x */ from a -- it's silver.x",
     ],
+    ['explain (type io, format json) select * from ops.a', 'explain (type io, format json) select * from team_ops.a'],
     ['select gold.id from gold.a as gold', 'select gold.id from team_gold.a as gold'],
   ])('names the Glue databases in %s', (sql, expected) => expect(athenaSql(sql, 'team')).toBe(expected));
 

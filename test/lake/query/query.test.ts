@@ -23,12 +23,28 @@ describe('query', () => {
       `copy earthquake_events to '${target}'`,
       `select 1; copy (select 1) to '${target}'`,
       `explain analyze copy (select 1) to '${target}'`,
+      `explain (analyze, format json) copy (pivot earthquake_events on year) to '${target}'`,
+      'explain analyze create table copied as pivot earthquake_events on year',
+      'explain explain analyze delete from earthquake_events',
+      `pivot earthquake_events on year; copy (select 1) to '${target}'`,
+      `from enable_logging(storage = 'file', storage_path = '${target}')`,
+      '-- nothing',
       `attach '${target}'`,
       'set enable_external_access = true',
     ]) {
       await expect(lake.rows(sql), sql).rejects.toThrow(/read-only/);
     }
-    await expect(lake.rows(`from read_text('${temporaryFile('other.txt', 'x')}')`)).rejects.toThrow(/Permission/);
+    const other = temporaryFile('other.csv', 'a,b\n1,2\n');
+    for (const sql of [
+      `from read_text('${other}')`,
+      // Were the file opened to plan this, the error would list its columns.
+      `select unknown from earthquake_events, read_csv('${other}')`,
+      `pivot read_csv('${other}') on a`,
+      `explain analyze from '${other}'`,
+    ]) {
+      await expect(lake.rows(sql), sql).rejects.toThrow(/Permission/);
+    }
+    await expect(lake.rows(`select 1); copy (select 1) to '${target}'; from (select 1`)).rejects.toThrow(/parsed/);
     expect(existsSync(target)).toBe(false);
     expect(readdirSync(lake.folder, { recursive: true })).toEqual(before);
   });
@@ -98,6 +114,23 @@ describe('query', () => {
       expect(await lake.row(sql), sql).toEqual({ n });
     }
     await expect(lake.rows(`from query_table('quakes') -- show`)).rejects.toThrow(/quakes does not exist/);
+  });
+
+  it('pivots and explains', async () => {
+    const lake = await threeYears();
+    const years = { 2021: 4, 2022: 4, 2023: 4 };
+    expect(await lake.rows('pivot (select year from silver.earthquake_events) on year; -- all')).toEqual([years]);
+    expect(
+      await lake.rows(`/* a /* nested */ comment; */ with wide as (pivot (select year from earthquake_events) on year)
+        select wide.*, (select count(*) from "OPS".runs) as runs from wide`),
+    ).toEqual([{ ...years, runs: 1 }]);
+    for (const explain of ['explain', 'EXPLAIN ANALYZE', 'explain (format json)']) {
+      const plan = await lake.row(`${explain} (select status, count(*) from earthquake_events group by 1)`);
+      expect(plan.explain_value, explain).toMatch(/GROUP_BY/);
+    }
+    await expect(lake.rows('-- first\nselect 1,\n  nothing from earthquake_events')).rejects.toThrow(
+      /LINE 3: {3}nothing from/,
+    );
   });
 
   it('reads a declared table that was never written as empty, and lists the tables for an unknown one', async () => {
