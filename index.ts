@@ -9,6 +9,7 @@ export type {
   DatasetDefinition,
   DatasetSettings,
   DemoBatch,
+  Freshness,
   GoldCheck,
   GoldModel,
   ModelSql,

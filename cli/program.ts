@@ -88,6 +88,17 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
     "Show each dataset's freshness, rows, last run and failed checks",
     () => import('./commands/status.ts'),
     'status --json',
+    'status --check',
+  )
+    .option('--json', 'print JSON')
+    .option('--check', "exit 1 if a dataset's runs or data are stale, or its last run failed");
+
+  command(
+    'lineage [table]',
+    'Show what each table is made from, or all that is upstream and downstream of one',
+    () => import('./commands/lineage.ts'),
+    'lineage',
+    'lineage gold.earthquake_daily --json',
   ).option('--json', 'print JSON');
 
   command(

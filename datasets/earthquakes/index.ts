@@ -19,6 +19,7 @@ export function earthquakes(settings?: DatasetSettings): Dataset {
       gold: [events, daily, yearly, highlights],
       queries,
       dashboard,
+      freshness: { column: 'time' },
       // A follow-up may hold a handful of events, and a few bad ones must not hold back the rest.
       quarantineGrace: 10,
       prepare: async (engine) => (await import('./geo/index.ts')).prepareGeography(engine),

@@ -19,7 +19,7 @@ const TIME_LIMIT_MS = 540_000;
 const REASONS_SHOWN = 3;
 
 export function sourceFor(stations: readonly string[], contact?: string): Source<Cursor, Cursor> {
-  const ids = checked(stations);
+  const ids = stationIds(stations);
   return {
     url: 'https://api.weather.gov',
     headers: { Accept: 'application/geo+json', ...(contact !== undefined && { 'User-Agent': userAgent(contact) }) },
@@ -39,7 +39,7 @@ function userAgent(contact: string): string {
   );
 }
 
-function checked(stations: readonly string[]): string[] {
+export function stationIds(stations: readonly string[]): string[] {
   const isId = (id: unknown): boolean => typeof id === 'string' && /^[A-Z0-9][A-Z0-9_-]*$/i.test(id.trim());
   if (!Array.isArray(stations) || stations.length === 0 || !stations.every(isId)) {
     throw new UsageError(

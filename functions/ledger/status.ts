@@ -7,7 +7,10 @@ import { defineViews } from '../../lake/query/views.ts';
 import { literal } from '../../lake/sql/quoting.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { messageOf } from '../../lake/support/errors.ts';
+import { isStale, type Part, staleParts, staleWords, type Through } from '../../lake/support/recency.ts';
 import { foreignChange } from './foreign.ts';
+import { recencyOf } from './freshness/recency.ts';
 import type { CheckResult } from './manifest.ts';
 import { originOf } from './origin.ts';
 
@@ -20,7 +23,18 @@ export interface LastRun {
   readonly error: string | null;
 }
 
-export interface DatasetStatus {
+/** How recent the data itself is, by the dataset's `freshness` setting. Without one, it is never stale. */
+export interface DataStatus {
+  readonly dataThrough: Through;
+  /** Null if the table could not be read. */
+  readonly dataStale: boolean | null;
+  /** Why it is stale, or why that cannot be told. */
+  readonly dataProblem: string | null;
+  /** The values of `by` that are stale, the oldest first. */
+  readonly staleValues: readonly Part[];
+}
+
+export interface DatasetStatus extends DataStatus {
   readonly dataset: string;
   /** `stale` once a scheduled dataset has gone `staleAfterHours` without a successful load. */
   readonly freshness: 'fresh' | 'stale' | 'never loaded';
@@ -76,6 +90,7 @@ export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promis
       freshness: lastSuccessAt ? (overdue ? 'stale' : 'fresh') : 'never loaded',
       lastSuccessAt,
       capturedAt: state.capturedAt ? new Date(state.capturedAt) : null,
+      ...(await dataStatusOf(lake, dataset, lastSuccessAt !== null)),
       synthetic: state.synthetic ?? false,
       problem: (await foreignChange(lake, dataset)) ?? null,
       lastRun: summary ? (lastRun as LastRun) : null,
@@ -90,4 +105,19 @@ export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promis
       }),
     };
   });
+}
+
+/** A damaged file must not hide the rest, since this is what people run first when something is wrong. */
+async function dataStatusOf(lake: Lake, dataset: Dataset, hasLoaded: boolean): Promise<DataStatus> {
+  const unjudged = { dataThrough: null, dataStale: false, dataProblem: null, staleValues: [] };
+  try {
+    const recency = await recencyOf(lake, dataset, { hasLoaded });
+    if (!recency) return unjudged;
+    const dataStale = isStale(recency);
+    const dataProblem = dataStale ? staleWords(recency) : null;
+    return { dataThrough: recency.through, dataStale, dataProblem, staleValues: staleParts(recency) };
+  } catch (error) {
+    if (lake.signal?.aborted) throw error;
+    return { ...unjudged, dataStale: null, dataProblem: `The age of its data is unknown: ${messageOf(error)}` };
+  }
 }

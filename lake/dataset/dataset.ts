@@ -49,6 +49,29 @@ export interface DemoBatch {
   readonly synthetic: boolean;
 }
 
+/** Says how recent the data itself must be. Runs that succeed show only that the source still answers. */
+export interface Freshness {
+  /** The date or timestamp column that says how recent a row is. A config that only adjusts the rest leaves it out. */
+  readonly column?: string;
+  /**
+   * One of the dataset's tables, such as `silver.levels`.
+   * @default the first with these columns, gold before silver
+   */
+  readonly table?: string;
+  /**
+   * The data is stale once its latest row is older than this. A date counts from the end of its day.
+   * @default twice `staleAfterHours`
+   */
+  readonly maxAgeHours?: number;
+  /** A column, such as a station's id, each of whose values must have a row that recent. */
+  readonly by?: string;
+  /**
+   * The values of `by` to judge. One that has no row at all is stale.
+   * @default every value in the table
+   */
+  readonly values?: readonly (string | number)[];
+}
+
 /** What a config may change about any dataset. */
 export interface DatasetSettings {
   /**
@@ -61,6 +84,11 @@ export interface DatasetSettings {
    * @default 3 for an hourly schedule, else 50
    */
   readonly staleAfterHours?: number;
+  /**
+   * How recent the data must be, or `false` for data that is never stale. A config's is laid over the definition's.
+   * @default false
+   */
+  readonly freshness?: Freshness | false;
   /**
    * The share of a batch, from 0 to 1, that may be quarantined before the batch fails.
    * @default 0.1

@@ -1,5 +1,6 @@
 import { DatasetError } from '../support/errors.ts';
 import type { Dataset, DatasetDefinition, DatasetSettings, GoldModel } from './dataset.ts';
+import { freshnessMistakes } from './freshness.ts';
 import { READABLE_VALUES, SNAPSHOT_COMPLETE, UNIQUE_KEY } from './rules.ts';
 import { checkSettings } from './settings.ts';
 import { shapeMistakes } from './shape.ts';
@@ -22,6 +23,7 @@ export function defineDataset<Cursor = unknown, Step = Partial<Cursor>>(
   refuse(definition.name, shapeMistakes(definition));
   refuse(definition.name, [...partsMissing(definition)]);
   const changes = checkSettings(definition.name, settings, ownSettings);
+  const { freshness = false } = checkSettings(definition.name, { freshness: definition.freshness });
   const schedule = changes.schedule ?? definition.schedule ?? (definition.source ? 'daily' : false);
   const dataset = {
     title: definition.name,
@@ -35,6 +37,7 @@ export function defineDataset<Cursor = unknown, Step = Partial<Cursor>>(
     source: definition.source ?? NO_SOURCE,
     silver: (definition.silver ?? []).map((table) => (table.key ? table : { ...table, key: [] })),
     schedule,
+    freshness: changes.freshness ? { ...freshness, ...changes.freshness } : (changes.freshness ?? freshness),
     severities: { ...definition.severities, ...changes.severities },
   } as Dataset;
   const { staleAfterHours, quarantineLimit, quarantineGrace, shrinkLimit, severities } = dataset;
@@ -88,6 +91,7 @@ function* datasetMistakes(dataset: Dataset): Iterable<string> {
       yield `severities: there is no rule "${rule}". Choose from ${[...new Set(rules)].join(', ')}`;
     if (rule === SNAPSHOT_COMPLETE && severity === 'quarantine') yield `severities: ${rule} can only warn or fail`;
   }
+  for (const mistake of freshnessMistakes(dataset)) yield `freshness: ${mistake}`;
   for (const name of Object.keys(dataset.queries ?? {})) if (!NAME.test(name)) yield `saved query "${name}": ${NAMING}`;
 }
 

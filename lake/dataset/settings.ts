@@ -3,6 +3,15 @@ import { UsageError } from '../support/errors.ts';
 import type { DatasetSettings } from './dataset.ts';
 
 const share = z.number().check(z.gte(0), z.lte(1));
+const freshness = z.partial(
+  z.strictObject({
+    column: z.string(),
+    table: z.string(),
+    maxAgeHours: z.number().check(z.gt(0)),
+    by: z.string(),
+    values: z.array(z.union([z.string(), z.int()])),
+  }),
+);
 
 /** Each setting, and what it allows in words. */
 const SETTINGS: Record<keyof DatasetSettings, readonly [z.ZodMiniType, string]> = {
@@ -11,6 +20,10 @@ const SETTINGS: Record<keyof DatasetSettings, readonly [z.ZodMiniType, string]> 
     `'hourly', 'daily', 'cron(…)', 'rate(…)' or false`,
   ],
   staleAfterHours: [z.int().check(z.gte(1)), 'a whole number of hours, from 1'],
+  freshness: [
+    z.union([z.literal(false), freshness]),
+    'false, or an object with any of column, table, by (names), maxAgeHours (above 0) and values (a list)',
+  ],
   quarantineLimit: [share, 'a share from 0 to 1'],
   quarantineGrace: [z.int().check(z.gte(0)), 'a whole number of rows, from 0'],
   shrinkLimit: [share, 'a share from 0 to 1'],

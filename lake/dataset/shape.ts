@@ -48,6 +48,7 @@ const DATASET = object<DatasetDefinition>(
     dashboard: checkedElsewhere,
     schedule: checkedElsewhere,
     staleAfterHours: checkedElsewhere,
+    freshness: checkedElsewhere,
     quarantineLimit: checkedElsewhere,
     quarantineGrace: checkedElsewhere,
     shrinkLimit: checkedElsewhere,
