@@ -102,6 +102,16 @@ export function createProgram(terminal: Terminal, signal: AbortSignal): Command 
   ).option('--json', 'print JSON');
 
   command(
+    'trace <table> <key-value...>',
+    "Tell one row's story: each file that gave a version of it, what changed, and what became of it",
+    () => import('./commands/trace.ts'),
+    'trace silver.earthquake_events ci37868143',
+    'trace silver.weather_observations KMSP 2026-01-31T06:53Z --json',
+  )
+    .option('--json', 'print JSON')
+    .option('--all', 'read all of bronze (default: the last 500 files or 200 MB, and those that the tables name)');
+
+  command(
     'verify [dataset...]',
     "Check each file's hash and that the tables are up to date; with --stack, that Athena agrees. Changes nothing",
     () => import('./commands/verify.ts'),

@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { assetPath } from '../lake/assets.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
+import { isStale, type Recency, staleWords, throughWords } from '../lake/support/recency.ts';
 
 export const INDEX = 'index';
 
@@ -12,6 +13,7 @@ export interface Page {
   readonly description: string;
   readonly credit?: Dataset['credit'];
   readonly capturedAt?: Date;
+  readonly recency?: Recency;
   /** Says which of the data is made up. */
   readonly synthetic?: string;
   /** Says which tables were too large to read whole. */
@@ -77,16 +79,18 @@ function navigation(page: Page, datasets: readonly Dataset[]): string {
   return `<nav aria-label="Dashboards">${links.join('')}</nav>`;
 }
 
-function heading({ title, description, credit, capturedAt, synthetic, partial }: Page): string {
+function heading({ title, description, credit, capturedAt, recency, synthetic, partial }: Page): string {
   const isLink = credit && /^https?:\/\//i.test(credit.url);
   const facts = [
     credit && `Source: ${isLink ? `<a href="${text(credit.url)}">${text(credit.name)}</a>` : text(credit.name)}`,
+    recency?.through && `Data through ${throughWords(recency.through)}`,
     capturedAt && `Data captured ${time(capturedAt)}`,
   ];
   return `<div class="heading">
 <div><h1>${text(title)}</h1><p>${text(description)}</p></div>
 <p class="facts">${facts.flatMap((fact) => (fact ? `<span>${fact}</span>` : [])).join(' ')}</p>
 </div>
+${recency && isStale(recency) ? `<p class="notice"><strong>Stale data.</strong> ${text(staleWords(recency))}</p>` : ''}
 ${synthetic ? `<p class="notice"><strong>Synthetic data.</strong> ${text(synthetic)}</p>` : ''}
 ${partial ? `<p class="notice"><strong>Not all of the data.</strong> ${text(partial)}</p>` : ''}`;
 }

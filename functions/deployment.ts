@@ -53,6 +53,9 @@ export const GOLD_VARIABLES = {
   athena: 'LAKESMITH_ATHENA',
 } as const;
 
+/** How the dashboard function is told of the alarm topic, and of what to say after the facts. */
+export const STALE_DATA_VARIABLES = { topic: 'LAKESMITH_TOPIC', advice: 'LAKESMITH_STALE_ADVICE' } as const;
+
 export function pipelineName(name: string): string {
   return `${name}-pipeline`;
 }

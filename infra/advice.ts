@@ -40,6 +40,10 @@ export class Advice {
     );
   }
 
+  staleData(): string {
+    return `Its runs succeed, so first look at the source. ${this.command('status')} gives the details. ${this.entry('The data is stale')}`;
+  }
+
   private command(words: string): string {
     return `'npx lakesmith ${words} --stack ${this.stackName}'`;
   }

@@ -1,5 +1,5 @@
 import { Duration } from 'aws-cdk-lib';
-import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { IFunction, Function as Lambda } from 'aws-cdk-lib/aws-lambda';
 import { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { ATHENA_WORK, GOLD_VARIABLES, pipelineName, STARTED_QUERIES, WORK } from '../functions/deployment.ts';
@@ -18,7 +18,7 @@ export class Functions extends Construct {
   readonly silver: IFunction;
   readonly upkeep: IFunction;
   readonly gold: IFunction;
-  readonly dashboard: IFunction;
+  readonly dashboard: Lambda;
   readonly record: IFunction;
   readonly vacuum: IFunction;
 
@@ -27,7 +27,7 @@ export class Functions extends Construct {
     const { code, settings } = context;
     // By name, since the pipeline refers to these functions.
     const pipeline = StateMachine.fromStateMachineName(this, 'Pipeline', pipelineName(settings.name));
-    const define = (name: string, props: Omit<LakeFunctionProps, keyof FunctionContext>): IFunction =>
+    const define = (name: string, props: Omit<LakeFunctionProps, keyof FunctionContext>): Lambda =>
       new LakeFunction(this, name, { ...context, ...props }).lambda;
 
     const withAthena = settings.catalog && code.config.datasets.some(usesAthena);

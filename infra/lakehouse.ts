@@ -48,7 +48,7 @@ export class Lakehouse extends Construct {
     const functions = new Functions(this, 'Functions', { bucket, code, settings });
     // A schema that the lake refuses then stops the deploy before the pipeline or Glue has changed.
     functions.node.addDependency(tables);
-    const { vacuum } = functions;
+    const { vacuum, dashboard } = functions;
     const spread = new Spread(this, 'Spread', { settings, gold: functions.gold }).stateMachine;
     const { stateMachine } = new Pipeline(this, 'Pipeline', { name, datasets, functions, spread });
     const { group } = new Schedules(this, 'Schedules', { settings, datasets, stateMachine, vacuum });
@@ -57,6 +57,7 @@ export class Lakehouse extends Construct {
       datasets,
       stateMachine,
       vacuum,
+      dashboard,
       scheduleGroup: group,
     });
     const site = settings.publicDashboards ? new Site(this, 'Site', { name, bucket }) : undefined;

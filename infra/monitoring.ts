@@ -4,14 +4,14 @@ import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import { EventField, Rule, RuleTargetInput } from 'aws-cdk-lib/aws-events';
 import { SnsTopic } from 'aws-cdk-lib/aws-events-targets';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import type { IFunction } from 'aws-cdk-lib/aws-lambda';
+import type { IFunction, Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { SnsDestination } from 'aws-cdk-lib/aws-lambda-destinations';
 import type { IScheduleGroup } from 'aws-cdk-lib/aws-scheduler';
 import { Topic } from 'aws-cdk-lib/aws-sns';
 import { EmailSubscription } from 'aws-cdk-lib/aws-sns-subscriptions';
 import type { IStateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { DEPENDENT_FAILED_METRIC, SUCCESS_METRIC } from '../functions/deployment.ts';
+import { DEPENDENT_FAILED_METRIC, STALE_DATA_VARIABLES, SUCCESS_METRIC } from '../functions/deployment.ts';
 import type { Dataset } from '../lake/dataset/dataset.ts';
 import { Advice } from './advice.ts';
 import type { Settings } from './settings/settings.ts';
@@ -25,6 +25,8 @@ export interface MonitoringProps {
   readonly stateMachine: IStateMachine;
   readonly scheduleGroup: IScheduleGroup;
   readonly vacuum: IFunction;
+  /** The last step of a run, which judges the data's freshness. */
+  readonly dashboard: LambdaFunction;
 }
 
 /** The alarms, and the topic that they go to. */
@@ -59,6 +61,7 @@ export class Monitoring extends Construct {
     // Each alarm costs a twentieth of the stack, so the two rarest failures go straight to the topic, which is free.
     this.tellOfTimeOuts(stateMachine);
     props.vacuum.configureAsyncInvoke({ onFailure: new SnsDestination(this.topic) });
+    if (props.datasets.some(({ freshness }) => freshness)) this.tellOfStaleData(props.dashboard);
     if (!settings.schedules) return;
 
     this.alarm('schedule-failed', this.advice.scheduleFailed(), { metric: props.scheduleGroup.metricDropped() });
@@ -75,6 +78,12 @@ export class Monitoring extends Construct {
       },
       targets: [new SnsTopic(this.topic, { message: RuleTargetInput.fromText(message) })],
     });
+  }
+
+  private tellOfStaleData(dashboard: LambdaFunction): void {
+    this.topic.grantPublish(dashboard);
+    dashboard.addEnvironment(STALE_DATA_VARIABLES.topic, this.topic.topicArn);
+    dashboard.addEnvironment(STALE_DATA_VARIABLES.advice, this.advice.staleData());
   }
 
   private alarmWhenStale({ name, staleAfterHours }: Dataset): void {

@@ -2,7 +2,8 @@ import { chmod } from 'node:fs/promises';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { buildDashboards } from '../dashboard/build.ts';
-import { buildAssets } from '../datasets/earthquakes/assets.ts';
+import * as breweries from '../datasets/breweries/assets.ts';
+import * as earthquakes from '../datasets/earthquakes/assets.ts';
 import { finishPackage } from './package/index.ts';
 
 const root = join(import.meta.dirname, '..');
@@ -42,7 +43,7 @@ const [bundle] = await Promise.all([
     metafile: true,
     logLevel: 'warning',
   }),
-  buildAssets(join(dist, 'assets')),
+  ...[earthquakes, breweries].map(({ buildAssets }) => buildAssets(join(dist, 'assets'))),
   buildDashboards(root, join(dist, 'assets')),
 ]);
 await chmod(join(dist, 'lakesmith.js'), 0o755);

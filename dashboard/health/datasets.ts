@@ -1,51 +1,27 @@
-import { COLOURS, chart, format, h, Plot, panel } from 'lakesmith/dashboard';
+import { chart, format, h, Plot, panel } from 'lakesmith/dashboard';
+import { isStale, staleWords, throughWords } from '../../lake/support/recency.ts';
 import { type DatasetHealth, RECENT_RUNS, type RecentRun } from './model.ts';
-
-const HOUR_MS = 3_600_000;
-
-const STATE_COLOURS: Readonly<Record<string, string>> = {
-  fresh: COLOURS.blue,
-  succeeded: COLOURS.blue,
-  stale: COLOURS.amber,
-  quarantine: COLOURS.amber,
-  failed: COLOURS.red,
-  fail: COLOURS.red,
-};
-
-export function badge(state: string): HTMLElement {
-  return h(
-    'span',
-    { class: 'badge key', style: `--key: ${STATE_COLOURS[state] ?? COLOURS.grey}` },
-    format.words(state),
-  );
-}
+import { badge, colourOf, freshnessOf } from './state.ts';
 
 export function secondsOf({ started_at, finished_at }: RecentRun): number | null {
   return finished_at === null ? null : (finished_at - started_at) / 1000;
 }
 
-/** Judged when the page is read, since a pipeline that has stopped no longer rewrites it. */
-function freshnessOf({ lastSuccessAt, schedule, staleAfterHours }: DatasetHealth): string {
-  if (lastSuccessAt === null) return 'never loaded';
-  return schedule && Date.now() - lastSuccessAt > staleAfterHours * HOUR_MS ? 'stale' : 'fresh';
-}
-
 /** A dataset at a glance. */
 export function datasetPanel(dataset: DatasetHealth): HTMLElement {
   const runs = dataset.runs.toSorted((a, b) => b.started_at - a.started_at);
-  const rowsIn = (zone: string): string =>
-    format.number(dataset.tables.reduce((sum, { name, rows }) => (name.startsWith(zone) ? sum + rows : sum), 0));
+  const recency = dataset.recency === 'unknown' ? undefined : dataset.recency;
   const facts = {
     'Last run': runs[0] ? badge(runs[0].status) : '–',
     'Last success': format.dateTime(dataset.lastSuccessAt),
     Captured: format.dateTime(dataset.capturedAt),
+    ...(recency?.through && { 'Data through': throughWords(recency.through).replace(' UTC', '') }),
     Schedule: dataset.schedule || 'none',
-    'Silver rows': rowsIn('silver.'),
-    'Gold rows': rowsIn('gold.'),
   };
   const element = panel(
     { title: h('a', { href: `${dataset.name}.html` }, dataset.title), controls: badge(freshnessOf(dataset)) },
     h('dl', {}, ...Object.entries(facts).flatMap(([term, value]) => [h('dt', {}, term), h('dd', {}, value)])),
+    recency && isStale(recency) && h('p', { class: 'notice' }, staleWords(recency)),
     runs.length > 0 ? durations(dataset, runs.toReversed()) : h('p', { class: 'note' }, 'No data yet: it has not run.'),
   );
   element.dataset.dataset = dataset.name;
@@ -72,7 +48,7 @@ function durations({ title }: DatasetHealth, runs: readonly RecentRun[]): HTMLEl
     color: { type: 'identity' },
     marks: [
       Plot.barY(slots, { x: slots, y: longest, fill: 'var(--sunken)', rx: 1.5 }),
-      Plot.barY(runs, { ...bar, fill: (run: RecentRun) => STATE_COLOURS[run.status] ?? COLOURS.grey, rx: 1.5 }),
+      Plot.barY(runs, { ...bar, fill: (run: RecentRun) => colourOf(run.status), rx: 1.5 }),
       Plot.tip(runs, Plot.pointerX({ ...bar, title: describe, anchor: 'bottom' })),
     ],
   }));

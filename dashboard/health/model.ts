@@ -1,4 +1,5 @@
 import type { Columns } from '../../lake/sql/schema.ts';
+import type { Recency } from '../../lake/support/recency.ts';
 
 /** How many runs of each dataset the index covers. */
 export const RECENT_RUNS = 30;
@@ -10,6 +11,20 @@ export interface TableHealth {
   readonly key: readonly string[];
   readonly columns: Columns;
   readonly sources: readonly string[];
+  readonly checks: readonly Check[];
+}
+
+export interface Check {
+  /** As `ops.checks` names it. */
+  readonly rule: string;
+  readonly description: string;
+  readonly severity: string;
+}
+
+/** A dataset's raw files: their name in the graph, and whom they come from. */
+export interface Bronze {
+  readonly name: string;
+  readonly owner: string;
 }
 
 /** What the index is told about a dataset. Times are milliseconds since 1970. */
@@ -22,8 +37,10 @@ export interface DatasetHealth {
   readonly runs: readonly RecentRun[];
   readonly capturedAt: number | null;
   readonly synthetic: boolean;
-  /** What each rule and check demands, by its name. */
-  readonly rules: Readonly<Record<string, string>>;
+  /** For a dataset that declares `freshness`. It is `unknown` if the table could not be read. */
+  readonly recency?: Recency | 'unknown';
+  readonly uses: readonly string[];
+  readonly bronze?: Bronze;
   readonly tables: readonly TableHealth[];
 }
 

@@ -1,7 +1,8 @@
 import { data, h, panel, rows, select, show, type TableColumn, table, toolbar } from 'lakesmith/dashboard';
-import { catalogue } from './catalogue.ts';
-import { badge, datasetPanel, secondsOf } from './datasets.ts';
+import { datasetPanel, secondsOf } from './datasets.ts';
+import { lineage } from './lineage.ts';
 import { type DatasetHealth, type FailedCheck, type Quarantined, RECENT_RUNS, type RecentRun } from './model.ts';
+import { badge } from './state.ts';
 
 const datasets = data<DatasetHealth[]>('datasets') ?? [];
 const byName = new Map(datasets.map((dataset) => [dataset.name, dataset]));
@@ -9,12 +10,18 @@ const runs = datasets.flatMap((dataset) => dataset.runs).sort((a, b) => b.starte
 const checks = rows<FailedCheck>('checks').sort((a, b) => b.last_at - a.last_at || b.rows - a.rows);
 const quarantine = rows<Quarantined>('quarantine').sort((a, b) => b.rows - a.rows);
 
-const picker = select('dataset', 'Runs, checks and quarantine of', () => [
+const picker = select('dataset', 'Lineage, runs and checks of', () => [
   ['', 'All datasets'],
   ...datasets.map(({ name, title }) => [name, title] as const),
 ]);
 const picked = <Row extends { dataset: string }>(all: readonly Row[]): Row[] =>
   all.filter(({ dataset }) => ['', dataset].includes(picker.value()));
+
+const demandOf = ({ dataset, rule }: Quarantined): string | undefined =>
+  byName
+    .get(dataset)
+    ?.tables.flatMap((each) => each.checks)
+    .find((check) => check.rule === rule)?.description;
 
 const DATASET: TableColumn<{ dataset: string }> = {
   label: 'Dataset',
@@ -23,13 +30,17 @@ const DATASET: TableColumn<{ dataset: string }> = {
 const RULE: TableColumn<Quarantined>[] = [
   DATASET,
   { label: 'Rule', value: (row) => row.rule, cell: (row) => h('code', {}, row.rule) },
-  { label: 'What it demands', kind: 'prose', value: (row) => byName.get(row.dataset)?.rules[row.rule] },
+  { label: 'What it demands', kind: 'prose', value: demandOf },
 ];
 const CAPPED = `Capped at the last ${RECENT_RUNS} runs of each dataset.`;
 
 show(
   h('div', { class: 'datasets' }, ...datasets.map(datasetPanel)),
   datasets.length > 1 && toolbar(picker.element),
+  panel(
+    { title: 'Lineage', note: 'From source to gold. Choose a table to see its columns and checks.' },
+    ...lineage(datasets, checks, picker.value),
+  ),
   panel(
     { title: 'Recent runs', note: `${CAPPED} The table ops.runs holds them all.` },
     table<RecentRun>({
@@ -75,9 +86,5 @@ show(
       rows: () => picked(quarantine),
       columns: () => [...RULE, { label: 'Rows', kind: 'number', value: (row) => row.rows }],
     }),
-  ),
-  panel(
-    { title: 'Tables', note: 'Open one to see its columns and what it is made from.' },
-    h('div', { class: 'catalogues' }, ...datasets.map(catalogue)),
   ),
 );

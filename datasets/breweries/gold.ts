@@ -55,11 +55,16 @@ export const list: GoldModel = {
   name: 'brewery_list',
   description: 'One row per current brewery, with its position and website.',
   key: ['id'],
-  columns: { ...BREWERY_COLUMNS, loaded_at: LOADED_AT },
+  columns: {
+    ...BREWERY_COLUMNS,
+    loaded_at: LOADED_AT,
+    is_misplaced: ['boolean', 'Whether its position is far outside its country, as when the coordinates are swapped'],
+  },
   sql: `
     select
       id, name, brewery_type, address, place.city, place.state, place.country, postal_code, website_url,
-      longitude, latitude, ingested_at as loaded_at
+      longitude, latitude, ingested_at as loaded_at,
+      lies_far_outside(brewery.country, longitude, latitude) as is_misplaced
     from silver.breweries as brewery
     join gold.brewery_spellings as place
       on given_country is not distinct from brewery.country

@@ -1,4 +1,5 @@
 import { type Dataset, type DatasetSettings, defineDataset } from 'lakesmith';
+import { prepareCountries } from './countries.ts';
 import { dashboard } from './dashboard/index.ts';
 import { counts, directory, list, spellings } from './gold.ts';
 import { changes, history, snapshots } from './history.ts';
@@ -19,6 +20,7 @@ export function breweries(settings?: DatasetSettings): Dataset {
       gold: [spellings, list, directory, counts, history, changes, snapshots],
       queries,
       dashboard,
+      prepare: prepareCountries,
       demo: async (folder) => (await import('./demo.ts')).writeDemo(folder),
     },
     settings,

@@ -62,6 +62,8 @@ export const silverBreweries: SilverTable = {
       sha256(regexp_replace(phone, '^([0-9]+)[.]0$', '\\1')) as phone_hash,
       website_url,
       coalesce(abs(records.longitude) > 180 or abs(records.latitude) > 90, false) as is_off_the_globe,
+      lies_far_outside(country, records.longitude, records.latitude)
+        and abs(records.longitude) <= 180 and abs(records.latitude) <= 90 as is_misplaced,
       if(is_off_the_globe, null, longitude) as longitude,
       if(is_off_the_globe, null, latitude) as latitude
     from records`,
@@ -87,6 +89,11 @@ export const silverBreweries: SilverTable = {
     possible_position: {
       description: 'A longitude is within ±180 and a latitude within ±90. Otherwise both become null',
       check: 'not is_off_the_globe',
+      severity: 'warn',
+    },
+    position_in_country: {
+      description: 'A position is in or near the stated country. Otherwise it stays as given, and is kept off the map',
+      check: 'not is_misplaced',
       severity: 'warn',
     },
   },

@@ -1,5 +1,6 @@
 import { type Config, findDataset } from '../../lake/config.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { dependentsOf } from '../../lake/dataset/uses.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { UsageError } from '../../lake/support/errors.ts';
 import { bronze } from '../bronze/bronze.ts';
@@ -20,6 +21,7 @@ import { type EndedEvent, runOf, type StageEvent } from './execution.ts';
 import { planGold, type SpreadEvent, workforce, workOnGold } from './gold.ts';
 import { type Context, inLake, inRun, logger } from './invocation.ts';
 import { type FailedRun, record, recordEnd } from './run-ended.ts';
+import { tellOfStaleData } from './stale-data.ts';
 import { upkeep } from './upkeep.ts';
 
 type Handler<Event, Result> = (event: Event, context: Context) => Promise<Result>;
@@ -51,9 +53,11 @@ export function createHandlers(config: Config): Handlers {
     const after = await goldIfSmall(lake, dataset, run, workforce());
     return refreshDependents(lake, config, dataset, after, workforce());
   });
-  const draw = handlerOf('dashboard', async (lake, dataset, run, { records }) =>
-    dashboard(lake, config, dataset, records ? await recordEnd(lake, run) : run),
-  );
+  const draw = handlerOf('dashboard', async (lake, dataset, run, { records }) => {
+    if (records) await recordEnd(lake, run);
+    const changed = [dataset, ...dependentsOf(config.datasets, [dataset])];
+    return dashboard(lake, config, dataset, await tellOfStaleData(lake, changed, run));
+  });
 
   return {
     bronze: handlerOf('bronze', boundedBronze),

@@ -111,7 +111,7 @@ export async function statusOf(lake: Lake, datasets: readonly Dataset[]): Promis
 async function dataStatusOf(lake: Lake, dataset: Dataset, hasLoaded: boolean): Promise<DataStatus> {
   const unjudged = { dataThrough: null, dataStale: false, dataProblem: null, staleValues: [] };
   try {
-    const recency = await recencyOf(lake, dataset, { hasLoaded });
+    const recency = await recencyOf(lake, dataset, hasLoaded);
     if (!recency) return unjudged;
     const dataStale = isStale(recency);
     const dataProblem = dataStale ? staleWords(recency) : null;

@@ -9,6 +9,7 @@ import { rowCount } from '../../lake/delta/snapshot.ts';
 import type { Lake } from '../../lake/lake.ts';
 import { qualifiedName } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import { recencyOf } from '../ledger/freshness/recency.ts';
 import { originOf } from '../ledger/origin.ts';
 import { withinSizeLimit } from './size-limit.ts';
 
@@ -33,6 +34,7 @@ export async function datasetPage(lake: Lake, dataset: Dataset): Promise<Page> {
   const { tables: read, partial } = withinSizeLimit(visible, queries);
   return {
     ...heading,
+    recency: await recencyOf(lake, dataset, true),
     partial,
     synthetic: state.synthetic
       ? 'Some or all of what this page shows is made up, and describes nothing real.'
@@ -45,12 +47,12 @@ export async function datasetPage(lake: Lake, dataset: Dataset): Promise<Page> {
 function creditOf(dataset: Dataset): Dataset['credit'] {
   if (dataset.credit) return dataset.credit;
   const owners = [dataset, ...ancestorsOf(dataset)].filter(({ silver }) => silver.length > 0);
-  return { name: [...new Set(owners.map((owner) => owner.credit?.name ?? hostOf(owner)))].join('; '), url: '' };
+  return { name: [...new Set(owners.map(ownerOf))].join('; '), url: '' };
 }
 
-/** Only the host, since the rest of an address may hold a secret. */
-function hostOf({ source }: Dataset): string {
-  return URL.canParse(source.url) ? new URL(source.url).host : 'imported files';
+/** Whom a dataset's files come from. Without a credit it is only the host, since the rest of an address may hold a secret. */
+export function ownerOf({ credit, source }: Dataset): string {
+  return credit?.name ?? (URL.canParse(source.url) ? new URL(source.url).host : 'imported files');
 }
 
 function newest({ schema, files }: Readable, enough = Infinity): Readable {

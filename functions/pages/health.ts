@@ -1,10 +1,11 @@
-import type { DatasetHealth } from '../../dashboard/health/model.ts';
+import type { Check, DatasetHealth } from '../../dashboard/health/model.ts';
 import { builtAsset, INDEX, type Page } from '../../dashboard/shell.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { bronzeName } from '../../lake/dataset/lineage.ts';
+import { rulesOf, uniqueKeyRule } from '../../lake/dataset/rules.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
-import { usedTablesOf } from '../../lake/dataset/uses.ts';
-import { qualifiedName } from '../../lake/sql/schema.ts';
-import { inputsOf } from '../gold/inputs.ts';
+import { qualifiedName, type TableName } from '../../lake/sql/schema.ts';
+import { ownerOf } from './dataset.ts';
 import type { Summaries } from './summaries.ts';
 import type { Summary } from './summary.ts';
 
@@ -38,36 +39,45 @@ function packed<Row extends object>(rows: readonly Row[]): string {
 }
 
 function healthOf(dataset: Dataset, summary: Summary): DatasetHealth {
-  const inputs = [...usedTablesOf(dataset), ...tablesOf(dataset)].map((schema) => ({ schema, files: [] }));
+  const { lastSuccessAt, runs, capturedAt, synthetic, recency } = summary;
   return {
     name: dataset.name,
     title: dataset.title,
     schedule: dataset.schedule,
     staleAfterHours: dataset.staleAfterHours,
-    lastSuccessAt: summary.lastSuccessAt,
-    runs: summary.runs,
-    capturedAt: summary.capturedAt,
-    synthetic: summary.synthetic,
-    rules: Object.fromEntries([
-      ...dataset.silver.flatMap(({ rules = {} }) =>
-        Object.entries(rules).map(([name, rule]) => [name, rule.description]),
-      ),
-      ...dataset.gold.flatMap(({ name: table, checks = {} }) =>
-        Object.entries(checks).map(([name, check]) => [`${table}.${name}`, check.description]),
-      ),
-    ]),
+    lastSuccessAt,
+    runs,
+    capturedAt,
+    synthetic,
+    recency,
+    uses: dataset.uses,
+    bronze: dataset.silver.length > 0 ? { name: bronzeName(dataset), owner: ownerOf(dataset) } : undefined,
     tables: tablesOf(dataset).map((schema) => {
-      const model = dataset.gold.find(({ name }) => schema.zone === 'gold' && name === schema.name);
+      const name = qualifiedName(schema);
       return {
-        name: qualifiedName(schema),
+        name,
         description: schema.description,
-        rows: summary.rows[qualifiedName(schema)] ?? 0,
+        rows: summary.rows[name] ?? 0,
         key: schema.key,
         columns: schema.columns,
-        sources: model
-          ? inputsOf([model.sql], inputs).map((input) => qualifiedName(input.schema))
-          : [`bronze/${dataset.name}${dataset.credit ? ` (${dataset.credit.name})` : ''}`],
+        sources: summary.edges.filter(({ to }) => to === name).map(({ from }) => from),
+        checks: checksOf(dataset, schema),
       };
     }),
   };
+}
+
+function checksOf(dataset: Dataset, { zone, name }: TableName): Check[] {
+  if (zone === 'gold') {
+    const { checks = {} } = dataset.gold.find((model) => model.name === name) ?? {};
+    return Object.entries(checks).map(([check, { description }]) => ({
+      rule: `${name}.${check}`,
+      description,
+      severity: 'fail',
+    }));
+  }
+  const table = dataset.silver.find((each) => each.name === name);
+  if (!table) return [];
+  const rules = [...rulesOf(dataset, table), ...(table.merge.mode === 'append' ? [] : [uniqueKeyRule(dataset)])];
+  return rules.map(({ name: rule, description, severity }) => ({ rule, description, severity }));
 }

@@ -7,6 +7,7 @@ import { BRONZE_FILES, RUNS } from '../../lake/ops-tables.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
 import { messageOf } from '../../lake/support/errors.ts';
 import { catalogTables } from '../deployment.ts';
+import { storeReadings } from '../ledger/freshness/recency.ts';
 import { type Run, withWarnings } from '../ledger/run.ts';
 import { datasetPage } from './dataset.ts';
 import { healthPage } from './health.ts';
@@ -56,6 +57,7 @@ export async function publishDashboards(lake: Lake, config: Config, changed: rea
     ]);
   });
   if (index) await attempt(INDEX, () => settleIndex(lake, config, index));
+  await storeReadings(lake);
   // No page reads ops.bronze_files, but every load writes it.
   await lake.storeLogs(catalogTables(config.datasets), [BRONZE_FILES]);
   return warnings;

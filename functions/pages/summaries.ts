@@ -45,7 +45,8 @@ export async function summariesOf(
 }
 
 /** `ops.runs` does not show another tool's writes, which are rare, nor what a run that is then killed commits. */
-function isExpired({ madeAt, runs }: Stamped): boolean {
+function isExpired({ madeAt, runs, recency }: Stamped): boolean {
+  if (recency === 'unknown') return true;
   const wasRunning = runs.some((run) => run.status === 'running' && madeAt - run.started_at < LONGEST_RUN_MS);
   return Math.abs(Date.now() - madeAt) > (wasRunning ? 1 : 7 * 24) * HOUR_MS;
 }

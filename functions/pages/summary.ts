@@ -7,6 +7,7 @@ import {
 } from '../../dashboard/health/model.ts';
 import { readable } from '../../dashboard/pack.ts';
 import type { Dataset } from '../../lake/dataset/dataset.ts';
+import { lineageOf } from '../../lake/dataset/lineage.ts';
 import { tablesOf } from '../../lake/dataset/tables.ts';
 import { type DataFile, relationOf } from '../../lake/delta/data-files.ts';
 import { rowCount } from '../../lake/delta/snapshot.ts';
@@ -15,25 +16,30 @@ import { CHECKS, QUARANTINE, RUNS } from '../../lake/ops-tables.ts';
 import { literals } from '../../lake/sql/quoting.ts';
 import { qualifiedName, type TableSchema } from '../../lake/sql/schema.ts';
 import { mapConcurrently } from '../../lake/support/concurrency.ts';
+import type { Edge } from '../../lake/support/graph.ts';
+import { inBrief } from '../../lake/support/recency.ts';
+import { recencyOf } from '../ledger/freshness/recency.ts';
 import { originOf } from '../ledger/origin.ts';
 import { LOADED } from '../ledger/status.ts';
 
 type History = Pick<DatasetHealth, 'lastSuccessAt' | 'runs'>;
 
 /** All that the index reads from the lake about one dataset. It is stored, so nothing in it may depend on the time now. */
-export interface Summary extends History, Pick<DatasetHealth, 'capturedAt' | 'synthetic'> {
+export interface Summary extends History, Pick<DatasetHealth, 'capturedAt' | 'synthetic' | 'recency'> {
   /** Each table's, by its qualified name. */
   readonly rows: Readonly<Record<string, number>>;
+  readonly edges: readonly Edge[];
   readonly checks: readonly FailedCheck[];
   readonly quarantine: readonly Quarantined[];
 }
 
 /** Raise this when `Summary` changes. */
-export const SUMMARY_EDITION = 1;
+export const SUMMARY_EDITION = 2;
 
 /** The parts of a dataset's declaration that its summary depends on. */
 export function declarationOf(dataset: Dataset): unknown {
-  return tablesOf(dataset).map(qualifiedName);
+  const { gold, freshness, staleAfterHours } = dataset;
+  return [tablesOf(dataset).map(qualifiedName), gold.map(({ sql }) => sql), freshness, staleAfterHours];
 }
 
 /** @param runFiles the dataset's part of `ops.runs` */
@@ -51,7 +57,12 @@ export async function summarise(lake: Lake, dataset: Dataset, runFiles: readonly
     ...history,
     capturedAt: capturedAt ? Date.parse(capturedAt) : null,
     synthetic,
+    recency: await recencyOf(lake, dataset, history.lastSuccessAt !== null).then(
+      (recency) => recency && inBrief(recency),
+      () => 'unknown' as const,
+    ),
     rows: Object.fromEntries(rows),
+    edges: (await lineageOf(await lake.engine(), dataset)).edges,
     checks: await troubleIn(lake, CHECKS, history.runs, failedChecks),
     quarantine: await troubleIn(lake, QUARANTINE, history.runs, quarantined),
   };

@@ -3,7 +3,7 @@ import { literal } from '../sql/quoting.ts';
 import { mentions, qualifiedName, type TableSchema } from '../sql/schema.ts';
 import type { Edge } from '../support/graph.ts';
 import type { Dataset } from './dataset.ts';
-import { subquery } from './dataset-sql.ts';
+import { sqlFor, subquery } from './dataset-sql.ts';
 import { companionsOf, goldSchema, silverSchema, silverTablesOf } from './tables.ts';
 import { usedTablesOf } from './uses.ts';
 
@@ -29,7 +29,7 @@ export async function lineageOf(engine: Engine, dataset: Dataset): Promise<Linea
   const readable = [...silverTablesOf(dataset), ...usedTablesOf(dataset)];
   for (const model of dataset.gold) {
     const to = qualifiedName(goldSchema(model));
-    const { tables, error } = await tablesReadBy(engine, model.sql, readable);
+    const { tables, error } = await tablesReadBy(engine, sqlFor('duckdb', model.sql), readable);
     edges.push(...tables.map((table) => ({ from: qualifiedName(table), to })));
     if (error) unparsed.push({ table: to, reason: error });
     readable.push(goldSchema(model));

@@ -22,8 +22,8 @@ function other(n: number): Dataset {
 
 it('keeps an hourly run and a small import within 35 PUT or LIST and 90 GET, beside 30 datasets too', async () => {
   const bucket = countedBucket();
-  let time = Date.now() - 200 * MINUTE;
-  const next = () => syntheticObservation('0425W', (time += MINUTE));
+  const times = Array.from({ length: 100 }, (_, n) => Date.now() - (100 + n) * MINUTE);
+  const next = () => syntheticObservation('0425W', times.pop()!);
   const nws = await startNwsServer({ observations: [next()] });
   onTestFinished(nws.close);
   vi.stubEnv('LAKESMITH_WEATHER_URL', nws.url);

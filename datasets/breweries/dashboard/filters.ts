@@ -13,6 +13,7 @@ export interface Brewery extends Listed {
   readonly website_url: string | null;
   readonly longitude: number | null;
   readonly latitude: number | null;
+  readonly is_misplaced: boolean | null;
 }
 
 export const NOT_GIVEN = '(not given)';

@@ -6,7 +6,7 @@ export const dashboard: DashboardPage = {
   data: () => ({
     breweries: `
       select
-        name, brewery_type, city, state, country, website_url,
+        name, brewery_type, city, state, country, website_url, is_misplaced,
         round(longitude, 3) as longitude,
         round(latitude, 3) as latitude
       from gold.brewery_list`,

@@ -45,13 +45,13 @@ const points = derived(() => {
   const closedFirst = breweries().toSorted((a, b) => Number(isClosed(b)) - Number(isClosed(a)));
   return closedFirst.flatMap((brewery): MapPoint | never[] => {
     const { longitude, latitude, name, brewery_type, city, state: region } = brewery;
-    if (longitude === null || latitude === null) return [];
+    if (longitude === null || latitude === null || brewery.is_misplaced) return [];
     const describe = (): string => [name, brewery_type, [city, region].filter(Boolean).join(', ')].join('\n');
     return { longitude, latitude, radius, colour: isClosed(brewery) ? COLOURS.amber : COLOURS.blue, describe };
   });
 });
 
-/** A chosen place fills the map. Its outermost breweries are ignored, since a few are listed on the wrong continent. */
+/** A chosen place fills the map. Its outermost breweries are ignored, since a few are listed in the wrong state. */
 const bounds = derived((): [number, number, number, number] | undefined => {
   if (!(country.value() || state.value()) || points().length === 0) return undefined;
   const span = (values: number[]): [number, number] => {
@@ -64,6 +64,15 @@ const bounds = derived((): [number, number, number, number] | undefined => {
   const [south, north] = span(points().map(({ latitude }) => latitude));
   return [Math.max(west, -180), Math.max(south, -80), Math.min(east, 180), Math.min(north, 80)];
 });
+
+function mapNote(): string {
+  const misplaced = breweries().filter((brewery) => brewery.is_misplaced).length;
+  return [
+    `${number(points().length + misplaced)} of ${number(breweries().length)} have a position.`,
+    ...(misplaced > 0 ? [`The map leaves out ${number(misplaced)} placed far outside the stated country.`] : []),
+    'Choose a country or a state to zoom in.',
+  ].join(' ');
+}
 
 function countsBy(field: keyof Listed, noun: string): HTMLElement {
   // Two countries can each have a state of the same name.
@@ -114,8 +123,7 @@ show(
   panel(
     {
       title: 'Where they are',
-      note: () =>
-        `${number(points().length)} of ${number(breweries().length)} have a position. Choose a country or a state to zoom in.`,
+      note: mapNote,
       controls: legend([
         ['Open or planned', COLOURS.blue],
         ['Closed', COLOURS.amber],

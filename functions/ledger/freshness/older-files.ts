@@ -1,44 +1,43 @@
 import type { DataFile } from '../../../lake/delta/data-files.ts';
 import type { Lake } from '../../../lake/lake.ts';
+import { Cache } from '../../../lake/store/cache.ts';
 import { Workspace } from '../../../lake/store/workspace.ts';
 import { type Judged, type Latest, latestByReading, latestOfEach } from './latest-rows.ts';
-import { readNote, writeNote } from './notes.ts';
 
 /** What some data files were found to hold. A file never changes, so it need be opened only once. */
-interface Read {
-  readonly columns: string;
+interface Reading {
   readonly files: readonly string[];
   readonly latest: readonly Latest[];
 }
 
-/** The latest row of each value in these files. It opens only those that the dataset's note does not cover. */
+const NOTHING: Reading = { files: [], latest: [] };
+
+/** The latest row of each value in these files, and, if it had to open any, a way to spare the next run that. */
 export async function latestInOlder(
   lake: Lake,
-  dataset: string,
   judged: Judged,
   files: readonly DataFile[],
-  keep: boolean,
-): Promise<readonly Latest[]> {
-  const nothing: Read = { columns: JSON.stringify([judged.column, judged.by]), files: [], latest: [] };
-  const stored = await readNote<Read>(lake, dataset, 'read');
-  const noted = stored?.columns === nothing.columns ? stored : nothing;
+): Promise<{ latest: readonly Latest[]; store?: () => Promise<void> }> {
+  if (files.length === 0) return NOTHING;
+  const { schema, column, by } = judged;
+  const [cache, name] = [new Cache<Reading>(`freshness/${schema.zone}.${schema.name}`, 1), `${column} by ${by}`];
+  const stored = (await cache.read(lake)).get(name) ?? NOTHING;
 
   const live = new Set(files.map(({ key }) => key));
-  let read = await readOn(lake, judged, files, {
-    ...noted,
-    files: noted.files.filter((key) => live.has(key)),
-    latest: noted.latest.filter(({ file }) => live.has(file)),
+  let reading = await readOn(lake, judged, files, {
+    files: stored.files.filter((key) => live.has(key)),
+    latest: stored.latest.filter(({ file }) => live.has(file)),
   });
   // Where a value's latest row has gone, with none as late in its place, the one before may be in any file.
-  const found = latestOfEach(read.latest);
-  if (noted.latest.some(({ value, time }) => (found.get(value)?.time ?? -Infinity) < time)) {
-    read = await readOn(lake, judged, files, nothing);
+  const found = latestOfEach(reading.latest);
+  if (stored.latest.some(({ value, time }) => (found.get(value)?.time ?? -Infinity) < time)) {
+    reading = await readOn(lake, judged, files, NOTHING);
   }
-  if (keep && JSON.stringify(read) !== JSON.stringify(noted)) await writeNote(lake, dataset, 'read', read);
-  return read.latest;
+  if (JSON.stringify(reading) === JSON.stringify(stored)) return reading;
+  return { latest: reading.latest, store: () => cache.write(lake, new Map([[name, reading]])) };
 }
 
-async function readOn(lake: Lake, judged: Judged, files: readonly DataFile[], earlier: Read): Promise<Read> {
+async function readOn(lake: Lake, judged: Judged, files: readonly DataFile[], earlier: Reading): Promise<Reading> {
   const done = new Set(earlier.files);
   let { latest } = earlier;
   for (const file of files.filter(({ key }) => !done.has(key as string))) {
@@ -48,5 +47,5 @@ async function readOn(lake: Lake, judged: Judged, files: readonly DataFile[], ea
     latest = [...latestOfEach([...latest, ...found.latest]).values()];
     if (found.isFinal) done.add(file.key as string);
   }
-  return { ...earlier, files: [...done], latest };
+  return { files: [...done], latest };
 }

@@ -7,12 +7,14 @@ import { keyText, namesIn } from './identity.ts';
 import { filesInReach, keysCanMove } from './reach.ts';
 import { INCOMING } from './target.ts';
 
+export type Stored = Pick<Draft, 'files' | 'relation'>;
+
 /** Fills the table `related` with each stored row that shares a name with the batch, or with another such row. */
 export async function findRelated(
   lake: Lake,
   table: SilverTable,
-  draft: Draft,
-  displaced: Draft | undefined,
+  draft: Stored,
+  displaced: Stored | undefined,
 ): Promise<void> {
   const engine = await lake.engine();
   const inReach = await filesInReach(engine, table, draft.files);

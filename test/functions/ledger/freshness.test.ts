@@ -1,7 +1,7 @@
 import type { Freshness } from 'lakesmith';
 import { covid, earthquakes, weather } from 'lakesmith/datasets';
 import { describe, expect, it } from 'vitest';
-import { recencyOf } from '../../../functions/ledger/freshness/recency.ts';
+import { recencyOf, storeReadings } from '../../../functions/ledger/freshness/recency.ts';
 import { statusOf } from '../../../functions/ledger/status.ts';
 import { restoreDataset } from '../../../functions/pipeline.ts';
 import type { Dataset } from '../../../lake/dataset/dataset.ts';
@@ -26,7 +26,9 @@ function probeLake() {
     /** As the dashboard stage judges, with the years of the files that it opened. */
     async judge(freshness?: Freshness) {
       opened.length = 0;
-      const recency = await lake.use((open) => recencyOf(open, probes({ freshness }), { hasLoaded: true, keep: true }));
+      const recency = await lake.use((open) =>
+        recencyOf(open, probes({ freshness }), true).finally(() => storeReadings(open)),
+      );
       const parts = Object.fromEntries(recency!.parts.map(({ value, through }) => [value, through]));
       return { through: recency!.through, parts, opened: opened.toSorted() };
     },
@@ -100,7 +102,7 @@ describe('the freshness of data', () => {
       undefined,
     ]);
     const lake = probeLake();
-    const limit = async (dataset: Dataset) => lake.use((open) => recencyOf(open, dataset, { hasLoaded: true }));
+    const limit = async (dataset: Dataset) => lake.use((open) => recencyOf(open, dataset, true));
     expect(await limit(weather({ stations: ['kmsp'] }))).toMatchObject({ maxAgeHours: 6, parts: [{ value: 'KMSP' }] });
     expect(await limit(weather({ schedule: 'daily' }))).toMatchObject({ maxAgeHours: 100, parts: [] });
   });
