@@ -10,7 +10,7 @@ const PROMISED = {
     TableDefinition Column Columns ColumnType SilverTable RecordFormat Field Upsert Snapshot Rule Severity GoldModel GoldCheck
     Source ApiKey FetchContext FetchResult RequestOptions SourceResponse DownloadCursor
     Append AppendTable pageScript dropped DroppedOptions errorIn OAuth2 Since
-    fromColumns fromKeys fromRows FromRowsOptions ReadHook Rows SourceFile ModelSql`,
+    fromColumns fromKeys fromRows FromRowsOptions ReadHook Rows SourceFile ModelSql Freshness`,
   'datasets/index.ts': 'builtInDatasets breweries covid earthquakes weather WeatherSettings',
   'infra/index.ts': 'Lakehouse LakehouseProps LakesmithStack LakesmithStackProps',
 };

@@ -46,13 +46,15 @@ function headline({ table, key, state, mergedInto }: Story): string {
   return `${table}: ${name.join(', ')} ${STATES[state]}${mergedInto === null ? '' : `. It is now ${mergedInto}`}.`;
 }
 
-function describe({ fate, reason, file, origin, capturedAt, runId, isDeletion, values, changes }: Version): string {
+function describe(version: Version): string {
+  const { fate, reason, file, origin, capturedAt, runId, otherKey, isDeletion, values, changes } = version;
+  const outcome = `${isDeletion && values ? 'a deletion, ' : ''}${FATES[fate] ?? fate}${reason ? ` (${reason})` : ''}`;
   const given = Object.entries(values ?? {}).filter(([, value]) => value !== null);
   const content = changes
     ? changes.map(({ column, from, to }) => `${column}: ${asJson(from)} → ${asJson(to)}`)
     : given.map(([column, value]) => `${column}: ${asJson(value)}`);
   return [
-    `Captured ${capturedAt}: ${isDeletion && values ? 'a deletion, ' : ''}${FATES[fate] ?? fate}${reason ? ` (${reason})` : ''}`,
+    `Captured ${capturedAt}${otherKey === null ? '' : `, as ${otherKey}`}: ${outcome}`,
     `From ${origin}, by run ${runId}`,
     `Kept as ${file}`,
     ...(changes?.length === 0 ? ['No change'] : content.map((line) => `  ${line}`)),

@@ -11,6 +11,7 @@ export function breweriesPage(lake: Lake) {
       const [all] = await lake.query(`
         select
           count(*) as n, count(distinct country) as countries, count(longitude) as placed,
+          count(*) filter (is_misplaced) as misplaced,
           100 * avg((brewery_type = 'closed')::int) as closed, max(of_type) as of_top_type
         from (select *, count(*) over (partition by brewery_type) as of_type from brewery_list where ${where})`);
       expect([await card('Breweries'), await card('Countries'), await card('Share closed')]).toEqual([
@@ -19,7 +20,9 @@ export function breweriesPage(lake: Lake) {
         `${grouped(all!.closed, 1)}%`,
       ]);
       expect((await bars('Breweries by type'))[0]![1]).toBe(grouped(all!.of_top_type));
-      expect(await page.getByText('have a position').innerText()).toContain(`${grouped(all!.placed)} of`);
+      const note = await page.getByText('have a position').innerText();
+      expect(note).toContain(`${grouped(all!.placed)} of`);
+      expect(Number(/leaves out (\d+)/.exec(note)?.[1] ?? 0)).toBe(all!.misplaced);
       return all!.n;
     };
     await expectCounts('true');

@@ -12,7 +12,7 @@ function everyPage(lake: ReturnType<typeof suiteLake>, synthetic: string[]) {
     it('names its source and time, says whether it is synthetic, and passes axe', async () => {
       const { page, violations } = await lake.open(name);
       expect(await page.locator('.facts').innerText()).toMatch(
-        /Source: .+\s+Data captured \d{4}-\d\d-\d\d \d\d:\d\d UTC/,
+        /Source: .+\s+(Data through .+\s+)?Data captured \d{4}-\d\d-\d\d \d\d:\d\d UTC/,
       );
       expect(await page.getByText('Synthetic data.').count()).toBe(Number(synthetic.includes(name)));
       expect(await page.locator('#content').innerText()).not.toMatch(/\b(NaN|undefined|null|Infinity)\b/);
@@ -36,7 +36,7 @@ function everyPage(lake: ReturnType<typeof suiteLake>, synthetic: string[]) {
   describe('covid', () => covidPage(lake));
 
   it('shows the runs, checks, quarantine and tables that the lake has, on the index', async () => {
-    const { page, csv, choose, cells } = await lake.open('index');
+    const { csv, choose, cells } = await lake.open('index');
     const runs = await lake.query('select status, rows_read from ops.runs order by started_at desc');
     expect((await csv('runs')).map((run) => ({ status: run.Status, rows_read: Number(run['Rows read']) }))).toEqual(
       runs,
@@ -56,22 +56,32 @@ function everyPage(lake: ReturnType<typeof suiteLake>, synthetic: string[]) {
 
     await choose('dataset', 'breweries');
     expect((await cells('runs')).map((row) => row[1])).toEqual(['Breweries', 'Breweries']);
+  });
 
+  it('draws the lineage on the index, and shows the columns and checks of the table that is pressed', async () => {
+    const { page, violations } = await lake.open('index');
     const [{ n }] = (await lake.query('select count(*) as n from earthquake_daily')) as [any];
-    const entry = page.locator('details', { has: page.locator('summary', { hasText: 'gold.earthquake_daily' }) });
-    await entry.locator('summary').press('Enter');
-    expect(await entry.innerText()).toMatch(
-      new RegExp(`${grouped(n)} rows.*Made from: gold.earthquake_events.*max_sig\\s+integer`, 's'),
-    );
+    const node = page.locator('[data-node="gold.earthquake_daily"]');
+    expect(await node.innerText()).toContain(`${grouped(n)} rows`);
+    await node.press('Enter');
+    const details = page.locator('.details', { hasText: 'Made from' });
+    expect(await details.innerText()).toMatch(/Made from: gold.earthquake_events.*max_sig\s+integer/s);
+    const path = await page.locator('path.on-path').evaluateAll((lines) => lines.map((line) => line.dataset.from));
+    expect(path).toEqual(expect.arrayContaining(['bronze.earthquakes', 'silver.earthquake_events']));
+    expect(path).not.toContain('bronze.weather');
+
+    await page.locator('[data-node="silver.breweries"]').click();
+    expect(await details.innerText()).toContain('valid_us_postal_code');
+    expect(await violations()).toEqual([]);
   });
 
   it('calls a dataset stale once its time has passed, though nothing rewrote the index', async () => {
     const { page } = await lake.open('index');
     const freshness = () => page.locator('.datasets .panel-head .badge').allInnerTexts();
-    expect(await freshness()).toEqual(['Fresh', 'Fresh', 'Fresh', 'Fresh']);
+    expect(await freshness()).toEqual(['Stale data', 'Fresh', 'Stale data', 'Fresh']);
     await page.addInitScript(`Date.now = () => ${Date.now() + 10 * 3600_000}`);
     await page.reload();
-    expect(await freshness()).toEqual(['Fresh', 'Fresh', 'Stale', 'Fresh']);
+    expect(await freshness()).toEqual(['Stale data', 'Fresh', 'Stale', 'Fresh']);
   });
 }
 

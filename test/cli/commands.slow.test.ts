@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { earthquakes } from 'lakesmith/datasets';
 import { describe, expect, it } from 'vitest';
@@ -30,6 +30,46 @@ describe('the command line', () => {
     const before = await tables();
     expect((await lakesmith(['demo'], { cwd })).status).toBe(0);
     expect(await tables()).toEqual(before);
+  });
+
+  it('says how recent the data is, and with --check fails for what is stale', async () => {
+    const lake = await loadedLake();
+    const cwd = temporaryFolder();
+    const status = (settings: string, ...args: string[]) => {
+      const config = `import { earthquakes } from 'lakesmith/datasets';\nexport default { datasets: [earthquakes(${settings})] };`;
+      writeFileSync(join(cwd, 'lakesmith.config.ts'), config);
+      return lakesmith(['status', ...args, '--lake', lake.folder], { cwd });
+    };
+    expect(await status('')).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/^earthquakes: stale data.*Data through 2024-01-01/s),
+    });
+    const checked = await status('', '--check', '--json');
+    expect(checked).toMatchObject({ status: 1, stderr: expect.stringContaining('earthquakes: No data in the last') });
+    expect(JSON.parse(checked.stdout)).toMatchObject([
+      { freshness: 'fresh', dataStale: true, dataThrough: expect.stringMatching(/^2024-01-01T/) },
+    ]);
+    expect((await status('{ freshness: false }', '--check')).status).toBe(0);
+
+    await expect(lake.import(temporaryFile('error.json', '<html>'))).rejects.toThrow('HTML');
+    expect(await status('{ freshness: false }', '--check')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('Its last run failed'),
+    });
+  });
+
+  it('gives the lineage of a table, with no lake', async () => {
+    const { upstream, downstream, edges } = JSON.parse(
+      (await lakesmith(['lineage', 'earthquake_events', '--json'])).stdout,
+    );
+    expect(upstream).toEqual(['bronze.earthquakes', 'silver.earthquake_events']);
+    expect(downstream).toContain('gold.earthquake_daily');
+    expect(edges).toContainEqual({ from: 'silver.earthquake_events', to: 'gold.earthquake_events' });
+    expect((await lakesmith(['lineage'])).stdout).toMatch(/gold.earthquake_daily +← gold.earthquake_events\n/);
+    expect(await lakesmith(['lineage', 'nothing'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('Choose'),
+    });
   });
 
   it('keeps the demo out of a real lake', async () => {

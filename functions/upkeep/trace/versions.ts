@@ -23,9 +23,11 @@ export interface Version {
   readonly capturedAt: string;
   readonly landedAt: string;
   readonly runId: string;
+  /** Its key, where that is not the one asked about. */
+  readonly otherKey: string | null;
   readonly isDeletion: boolean;
   readonly values: Values | null;
-  /** Against the last version before it that was loaded, under the same key if there is one. */
+  /** Against the last loaded version of its key, or else the last of an earlier capture. */
   readonly changes: readonly { readonly column: string; readonly from: unknown; readonly to: unknown }[] | null;
 }
 
@@ -60,17 +62,17 @@ export async function versionsOf(
     const ofBatch = unloaded.get(event.share.batch);
     if (!('values' in event)) {
       const wasThere = versions.findLast(wasLoaded)?.values;
-      if (!ofBatch && wasThere) {
-        versions.push({ fate: 'absent', reason: null, ...place, isDeletion: true, values: null, changes: null });
-      }
+      if (!ofBatch && wasThere) versions.push({ ...ABSENT, ...place });
       continue;
     }
     const outcome = ofBatch ?? stored.get(event) ?? quarantineOf(event, given, tables) ?? SUPERSEDED;
-    const before = loaded.findLast(({ name }) => name === event.name) ?? loaded.at(-1);
-    const { isDeletion, values } = event;
+    const { name, isOwn, isDeletion, values, capturedAt } = event;
+    const before =
+      loaded.findLast((other) => other.name === name) ?? loaded.findLast((other) => other.capturedAt !== capturedAt);
     versions.push({
       ...outcome,
       ...place,
+      otherKey: isOwn ? null : name,
       isDeletion,
       values,
       changes: before ? changes(before.values, values) : null,
@@ -81,6 +83,7 @@ export async function versionsOf(
 }
 
 const SUPERSEDED: Outcome = { fate: 'superseded', reason: null };
+const ABSENT = { fate: 'absent', reason: null, otherKey: null, isDeletion: true, values: null, changes: null } as const;
 
 function placeOf(
   { key, origin, batch }: Share,

@@ -37,6 +37,27 @@ describe('cleaning breweries', () => {
     ]);
   });
 
+  it('counts a position far outside the stated country, and keeps it as it was given', async () => {
+    const lake = testLake(breweries());
+    const cases = [
+      { name: 'Berlin', country: 'Germany', longitude: 13.4, latitude: 52.5 },
+      { name: 'swapped', country: 'Germany', longitude: 52.5, latitude: 13.4 },
+      { name: 'Honolulu', country: 'United States', longitude: -157.9, latitude: 21.3 },
+      { name: 'no minus', country: 'United States', longitude: 93.3, latitude: 45 },
+      { name: 'Antarctica', country: 'United States', longitude: 40, latitude: -80 },
+      { name: 'Glasgow', country: 'Scotland', longitude: -4.3, latitude: 55.9 },
+      { name: 'unknown country', country: 'Atlantis', longitude: -30, latitude: 30 },
+      { name: 'no position', country: 'Germany', longitude: null, latitude: null },
+    ];
+    await lake.import(file(cases.map((fields, n) => syntheticBrewery(n, fields))));
+    expect(await lake.rows('select name, longitude from brewery_list where is_misplaced order by 2')).toEqual([
+      { name: 'Antarctica', longitude: 40 },
+      { name: 'swapped', longitude: 52.5 },
+      { name: 'no minus', longitude: 93.3 },
+    ]);
+    expect(await lake.row(`from ops.checks where rule = 'position_in_country'`)).toMatchObject({ failed_rows: 3 });
+  });
+
   it('quarantines what breaks a rule, repairs no postal code, and nulls an impossible position', async () => {
     const lake = testLake(breweries({ quarantineLimit: 1 }));
     const goodCodes = ['12345', '12345-6789', '12345-', null];
