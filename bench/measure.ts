@@ -7,8 +7,11 @@ import { text } from 'node:stream/consumers';
 
 const ROOT = join(import.meta.dirname, '..');
 
-export interface Measurement {
+export interface Timed {
   readonly seconds: number;
+}
+
+export interface Measurement extends Timed {
   /** On all cores together. Unlike `seconds`, it hardly depends on what else the machine is doing. */
   readonly cpuSeconds: number;
   readonly megabytes: number;
@@ -41,6 +44,19 @@ export function lakesmith(...args: string[]): Promise<Measurement> {
   return node([join(ROOT, 'dist/lakesmith.js'), ...args]);
 }
 
+/** Imports into a new lake, or into a copy of one, and checks that every row arrived. */
+export async function importEarthquakes(
+  lake: string,
+  files: string[],
+  kept: string,
+  from?: string,
+): Promise<Measurement> {
+  resetLake(lake, from);
+  const measurement = await lakesmith('import', 'earthquakes', ...files, '--synthetic', '--lake', lake);
+  if (!measurement.stdout.includes(` ${kept} kept`)) throw new Error(`Expected ${kept} rows: ${measurement.stdout}`);
+  return measurement;
+}
+
 /** Node, DuckDB and one statement. */
 export function bareDuckDb(sql: string): Promise<Measurement> {
   const script = `
@@ -67,14 +83,14 @@ export function baseline(pages: string, output: string): Promise<Measurement> {
 }
 
 /** Takes each measurement in turn, round after round, so that a slow spell of the machine falls on all. Returns medians. */
-export async function medians<Name extends string>(
+export async function medians<Results extends Record<string, Timed>>(
   rounds: number,
-  measures: Record<Name, () => Promise<Measurement>>,
-): Promise<Record<Name, Measurement>> {
-  const series = Object.entries<() => Promise<Measurement>>(measures).map(([name, measure]) => ({
+  measures: { [Name in keyof Results]: () => Promise<Results[Name]> },
+): Promise<Results> {
+  const series = Object.entries<() => Promise<Timed>>(measures).map(([name, measure]) => ({
     name,
     measure,
-    taken: [] as Measurement[],
+    taken: [] as Timed[],
   }));
   for (let round = 0; round < rounds; round++) for (const { measure, taken } of series) taken.push(await measure());
   const middles = series.map(({ name, taken }) => [name, taken.sort((a, b) => a.seconds - b.seconds)[rounds >> 1]]);

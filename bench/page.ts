@@ -1,10 +1,35 @@
 import { accessSync, constants } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { stat, writeFile } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type Browser, chromium, type Page } from 'playwright-core';
+import { publishDashboards } from '../functions/pages/publish.ts';
+import { importFiles } from '../functions/pipeline.ts';
+import { withLake } from '../lake/lake.ts';
+import { spreadEarthquakes } from '../test/functions/pages/datasets.ts';
+import { report } from './report.ts';
+import { syntheticDay } from './synthetic.ts';
 
 const LOADS = 3;
+
+/** The most that the earthquakes page can be asked to carry. */
+export async function benchPage(folder: string): Promise<void> {
+  const dataset = spreadEarthquakes(1_000_000, 6);
+  const [file, lake] = [join(folder, 'synthetic.json'), join(folder, 'lake')];
+  await writeFile(file, syntheticDay());
+  await withLake(lake, {}, async (open) => {
+    await importFiles(open, dataset, { files: [file], synthetic: true });
+    await publishDashboards(open, { datasets: [dataset] }, [dataset]);
+  });
+  await reportPage('The page of 1,000,000 over 200 countries', join(lake, 'dashboard/earthquakes.html'));
+}
+
+export async function reportPage(what: string, htmlPath: string): Promise<void> {
+  const { bytes, drawMs, filterMs } = await measurePage(htmlPath);
+  report(`${what}: size`, bytes / 1e6, 3, ' MB');
+  report('  first drawn', drawMs, 1000, ' ms');
+  report('  filtered', filterMs, 100, ' ms');
+}
 
 /** Starts the Chromium that is on the PATH. */
 export function launchChromium(): Promise<Browser> {
@@ -20,7 +45,7 @@ export function launchChromium(): Promise<Browser> {
  * Measures the earthquakes page, opened from disk at 1280 × 900. Both times end when a frame has been rendered.
  * `drawMs` is the median of three loads, and `filterMs` is the slowest control, each by its median over those loads.
  */
-export async function measurePage(htmlPath: string): Promise<{ bytes: number; drawMs: number; filterMs: number }> {
+async function measurePage(htmlPath: string): Promise<{ bytes: number; drawMs: number; filterMs: number }> {
   const browser = await launchChromium();
   try {
     const draws: number[] = [];

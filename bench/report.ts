@@ -1,4 +1,4 @@
-import type { Measurement } from './measure.ts';
+import type { Timed } from './measure.ts';
 
 /** Prints a figure beside its limit. A miss fails the benchmark. */
 export function report(what: string, value: number, limit: number, unit = '', detail = ''): void {
@@ -10,12 +10,7 @@ export function report(what: string, value: number, limit: number, unit = '', de
   );
 }
 
-export function reportRatio(
-  what: string,
-  ours: Pick<Measurement, 'seconds'>,
-  theirs: Pick<Measurement, 'seconds'>,
-  limit: number,
-): void {
+export function reportRatio(what: string, ours: Timed, theirs: Timed, limit: number): void {
   report(
     what,
     ours.seconds / theirs.seconds,

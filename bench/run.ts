@@ -3,12 +3,16 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { benchEarthquakes } from './earthquakes.ts';
 import { benchFormats } from './formats.ts';
+import { benchPage } from './page.ts';
+import { benchPeer } from './peer.ts';
 import { benchReplay } from './replay.ts';
 import { benchWeather } from './weather.ts';
 import { benchWorkers } from './workers.ts';
 
 const PARTS: Record<string, (folder: string) => Promise<void>> = {
   earthquakes: benchEarthquakes,
+  peer: benchPeer,
+  page: benchPage,
   weather: benchWeather,
   formats: benchFormats,
   replay: benchReplay,

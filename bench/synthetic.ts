@@ -1,7 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { assetPath } from '../lake/assets.ts';
 
-export const PAGE_EVENTS = 20_000;
+const PAGE_EVENTS = 20_000;
 
 /** A million events take six years, and the catalogue ends with 2025. */
 const GAP_MS = (Date.UTC(2026, 0) - Date.UTC(2020, 0)) / 1_000_000;
@@ -66,12 +67,15 @@ function collection(features: readonly string[], generated: number): string {
 }
 
 /** Page 0 is the newest, so the first 50 pages of five million events are the million. */
-export function syntheticPage(page: number): string {
-  const numbers = Array.from({ length: PAGE_EVENTS }, (_, index) => page * PAGE_EVENTS + index);
-  return collection(
-    numbers.map((n) => feature(n, timeOf(n), 0)),
-    Date.UTC(2026, 2),
-  );
+export function writePages(folder: string, from: number, to: number, shape?: 'array'): void {
+  mkdirSync(folder);
+  for (let page = from / PAGE_EVENTS; page < to / PAGE_EVENTS; page++) {
+    const numbers = Array.from({ length: PAGE_EVENTS }, (_, index) => page * PAGE_EVENTS + index);
+    const features = numbers.map((n) => feature(n, timeOf(n), 0));
+    const text = shape === 'array' ? `[${features.join(',\n')}]` : collection(features, Date.UTC(2026, 2));
+    // Flushed now, or the disk would still be busy with them while the first import is timed.
+    writeFileSync(join(folder, `synthetic-${String(page).padStart(3, '0')}.json`), text, { flush: true });
+  }
 }
 
 /** One day in the catalogue's last year: 270 new events, and revisions of 30 from all over that year. */

@@ -1,7 +1,7 @@
 /** A lakehouse's settings. What each dataset does is set in the config. */
 export interface LakehouseProps {
   /**
-   * Names the Glue databases (`<name>_gold`), the state machine, the workgroups and the schedules.
+   * Names the Glue databases (`<name>_gold`), the state machine, the workgroups, the schedules and the alarms.
    * @default the stack's name, in lower case
    */
   readonly name?: string;
@@ -16,17 +16,18 @@ export interface LakehouseProps {
    */
   readonly existingBucket?: string;
   /**
-   * Memory for each stage. A new AWS account allows at most 3,008.
+   * Memory for each stage, from 1,024. DuckDB's memory and threads follow from it. A new AWS account allows 3,008.
    * @default 2048
    */
   readonly memoryMb?: number;
   /**
-   * The size of each stage's `/tmp`, which holds a slice's files and whatever DuckDB spills.
+   * The size of each stage's `/tmp`, up to 10,240, which holds a slice's files and whatever DuckDB spills.
    * @default 4096
    */
   readonly temporaryStorageMb?: number;
   /**
-   * How many functions may work on one run's gold at once, when it is too much for one. A new AWS account allows 10 in all.
+   * How many functions may work on one run's gold at once, when it is too much for one, up to 40.
+   * A new AWS account allows 10 Lambdas in all.
    * @default 8
    */
   readonly workers?: number;
@@ -38,20 +39,24 @@ export interface LakehouseProps {
    */
   readonly duckdbLayer?: boolean;
   /**
-   * Variables for the Lambdas, beside any `LAKESMITH_<DATASET>_URL` that is set at synth. They show in the template.
+   * Variables for the Lambdas, beside any `LAKESMITH_<DATASET>_URL` that is set at synth. They show in the template,
+   * so keep keys out.
    * @default none
    */
   readonly environment?: Readonly<Record<string, string>>;
-  /** @default 30 */
+  /**
+   * One of the periods that CloudWatch Logs allows.
+   * @default 30
+   */
   readonly logRetentionDays?: number;
   /**
-   * Whether the schedules fire. Without them there is no alarm for a stale dataset.
+   * Whether the schedules fire. Without them, the alarms that watch them are dropped.
    * @default true
    */
   readonly schedules?: boolean;
   /**
    * When to remove the files that no retained version needs. It takes the same values as a dataset's `schedule`.
-   * @default once a week
+   * @default Sundays, 03:45 UTC
    */
   readonly vacuumSchedule?: string | false;
   /**
@@ -86,7 +91,7 @@ export interface LakehouseProps {
    */
   readonly modelScanLimitMb?: number;
   /**
-   * An address to subscribe to the alarms.
+   * An address to subscribe to the alarms. Confirm the first message.
    * @default none
    */
   readonly alarmEmail?: string;
@@ -96,7 +101,7 @@ export interface LakehouseProps {
    */
   readonly runbookUrl?: string;
   /**
-   * Serves the dashboards through CloudFront, to anyone who has the address.
+   * Serves `dashboard/`, and nothing else, through CloudFront **to anyone who has the address**.
    * @default false
    */
   readonly publicDashboards?: boolean;

@@ -31,6 +31,7 @@ export interface GoldModel extends TableDefinition {
   readonly incremental?: boolean;
   /** Columns whose values must exist in another gold table: `{ country: 'dim_country.country' }`. */
   readonly references?: Readonly<Record<string, string>>;
+  /** `{ name: { description, violations } }`, where `violations` is a query that returns the offending rows. */
   readonly checks?: Readonly<Record<string, GoldCheck>>;
 }
 
@@ -95,7 +96,7 @@ export interface DatasetSettings {
    */
   readonly quarantineLimit?: number;
   /**
-   * This many rows may be quarantined whatever their share, so that a few bad rows do not fail a small batch.
+   * This many rows may be quarantined whatever their share, unless they are the whole batch.
    * @default 0
    */
   readonly quarantineGrace?: number;
@@ -104,17 +105,21 @@ export interface DatasetSettings {
    * @default 0.1
    */
   readonly shrinkLimit?: number;
-  /** Another severity for a rule, by its name. */
+  /** Another severity for a rule, by its name: `{ city_known: 'fail' }`. */
   readonly severities?: Readonly<Record<string, Severity>>;
 }
 
 export interface DatasetDefinition<Cursor = unknown, Step = Partial<Cursor>> extends DatasetSettings {
-  /** Lower-case letters, digits and underscores. It names the bronze folder, the schedule and the dashboard. */
+  /** Lower-case letters, digits and underscores, 32 at most. It names the bronze folder, the schedule and the dashboard. */
   readonly name: string;
-  /** @default the name */
+  /**
+   * What the dashboards call it.
+   * @default the name
+   */
   readonly title?: string;
+  /** A sentence for the dashboards. */
   readonly description: string;
-  /** Who the data belongs to. Dashboards name them. */
+  /** Who the data belongs to, as `{ name, url }`. Dashboards name them. */
   readonly credit?: { readonly name: string; readonly url: string };
   /** Other datasets, by name, whose gold the models read. This one is brought up to date after each of their runs. */
   readonly uses?: readonly string[];
@@ -123,13 +128,22 @@ export interface DatasetDefinition<Cursor = unknown, Step = Partial<Cursor>> ext
   /** Only a dataset that `uses` others, and has no source, may have none. */
   readonly silver?: readonly (SilverTable | AppendTable)[];
   readonly gold: readonly GoldModel[];
-  /** By name, for Athena's saved queries and for `lakesmith query <name>`. */
+  /**
+   * `{ name: { description, sql } }`, for `lakesmith query <name>` and Athena. Athena gets the SQL as written, so write
+   * what both DuckDB and Trino run, over gold tables named without `gold.`.
+   */
   readonly queries?: Readonly<Record<string, SavedQuery>>;
-  /** @default a page made from the gold tables' schemas */
+  /**
+   * A page of your own.
+   * @default a page made from the gold tables' schemas
+   */
   readonly dashboard?: DashboardPage;
-  /** Defines the macros, functions and look-up tables that the tables' SQL uses. */
+  /** Defines the macros, functions and look-up tables that the tables' SQL uses. After changing one, rebuild. */
   prepare?(engine: Engine): Promise<void>;
-  /** Sample files for `lakesmith demo`, which it may write into the given folder. */
+  /**
+   * Returns `[{ files, synthetic, asOf? }]`, the imports that `lakesmith demo` makes. It may write them into the given
+   * folder. Relative paths start at the config.
+   */
   demo?(folder: string): Promise<readonly DemoBatch[]>;
 }
 

@@ -63,7 +63,7 @@ export interface OAuth2 {
 
 /** How to talk to a source. */
 export interface SourceConnection {
-  /** The base URL. `LAKESMITH_<DATASET>_URL` replaces it. */
+  /** The base URL, which `LAKESMITH_<DATASET>_URL` replaces. No request may leave its origin, except by a redirect. */
   readonly url: string;
   /** Headers for every request, beside a `User-Agent`. */
   readonly headers?: Readonly<Record<string, string>>;
@@ -96,7 +96,7 @@ export interface FetchContext<Cursor = unknown> {
   get(path: string, options?: RequestOptions): Promise<SourceResponse>;
   /** Lands a response in bronze, as part of this batch. Each of its rows can read the `tags` as fields. */
   keep(response: SourceResponse, options?: KeepOptions): Promise<void>;
-  /** Whether this slice has used its time. A long fetch should then return `more`. */
+  /** Whether this slice has used its four minutes. A long fetch should then return `more`. */
   outOfTime(): boolean;
   /** Waits, unless the run is stopped. */
   sleep(milliseconds: number): Promise<void>;

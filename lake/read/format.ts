@@ -58,6 +58,7 @@ export type Field = FieldType | FieldOptions;
 export interface RecordFormat {
   /** What to call such a file in a message: "USGS GeoJSON". */
   readonly description: string;
+  /** `{ name: type }` or `{ name: { type, from, optional } }`. The type `json` keeps a nested value for SQL. */
   readonly fields: Readonly<Record<string, Field>>;
   /** Takes the records out of a file that is not a flat list of them. */
   readonly read?: ReadHook;
@@ -68,7 +69,7 @@ export interface RecordFormat {
   readonly shared?: boolean;
   /**
    * The JSON path of the array of records in a page, such as `features`. A bare array or a lone record is read too.
-   * @default pages are bare arrays
+   * @default the paging helper's `records`, else pages are bare arrays
    */
   readonly recordsAt?: string;
   /** The JSON path at which a page says when it was made. A path alone is for epoch milliseconds or ISO 8601. */

@@ -19,8 +19,9 @@ export interface TableDefinition {
   readonly name: string;
   /** What the table holds, starting with its grain: "One row per station and hour." */
   readonly description: string;
-  /** The columns that identify a row. */
+  /** The columns that identify a row. In gold they may be null, and two nulls count as equal. */
   readonly key: readonly string[];
+  /** `{ name: [type, description] }`. */
   readonly columns: Columns;
   /**
    * An `integer`, `date` or `string` column with few values, such as a year. Only the partitions that a batch touches

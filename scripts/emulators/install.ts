@@ -44,6 +44,11 @@ export function installDeltaRs(): Promise<string> {
   return pythonTool('deltalake-1.7.0', 10, ['deltalake==1.7.0', 'pyarrow']);
 }
 
+/** What the script that the benchmark is held against imports. */
+export function installPeer(): Promise<string> {
+  return pythonTool('peer', 10, ['duckdb', 'pyarrow', 'deltalake==1.7.0', 'reverse_geocoder']);
+}
+
 /** The `bin` folder of a Python with Spark, and the folder of Delta Lake's jars for it. */
 export async function installSpark(): Promise<{ bin: string; jars: string }> {
   const artifacts = ['io.delta:delta-spark_2.13:4.0.1', 'io.delta:delta-storage:4.0.1'];

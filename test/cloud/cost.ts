@@ -10,6 +10,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { App } from 'aws-cdk-lib';
 import { Template } from 'aws-cdk-lib/assertions';
+import { report } from '../../bench/report.ts';
 import { bundleHandlers } from '../../infra/code/bundle.ts';
 import { LakesmithStack } from '../../infra/index.ts';
 import { installNode24 } from '../../scripts/emulators/install.ts';
@@ -33,9 +34,12 @@ const PRICE = {
 };
 const HOURS = 730;
 const DAY = 86_400_000;
-const STAGES = ['bronze', 'silver', 'gold', 'record', 'dashboard'];
-/** The five stages, three choices and the success, with the start and the end. */
-const TRANSITIONS = 11;
+const STAGES = ['bronze', 'silver', 'gold', 'dashboard'];
+/** The four stages and two choices, with the start and the end. */
+const TRANSITIONS = 8;
+/** What every account gets each month, for good. S3's allowance lasts only a year, and is not counted. */
+const ALWAYS_FREE = { alarms: 10, metrics: 10, transitions: 4000, gbSeconds: 400_000, invocations: 1e6, gbLogged: 5 };
+const LIMITS = { dollars: 1.45, puts: 35, gets: 90 };
 
 const folder = mkdtempSync(join(tmpdir(), 'cost-'));
 const app = new App({ outdir: join(folder, 'cdk.out'), context: { 'aws:cdk:bundling-stacks': [] } });
@@ -112,7 +116,7 @@ async function execute(input: object) {
   let run: any = { planned: false };
   do for (const stage of STAGES.slice(0, 3)) run = await invoke(stage, { execution, run });
   while (run.more);
-  for (const stage of STAGES.slice(3)) run = await invoke(stage, { execution, run });
+  run = await invoke('dashboard', { execution, run, records: true });
   console.error(`Ran ${JSON.stringify(input)}`);
   if (run.failure) throw new Error(run.failure);
 }
@@ -133,7 +137,7 @@ await execute({ dataset: 'earthquakes', from: new Date(Date.now() - 365 * DAY).t
 await Promise.all(Object.keys(CHANGES).map((dataset) => execute({ dataset })));
 
 const month = { ...zero(), runs: 0 };
-const perRun: Record<string, object> = {};
+const perRun: Record<string, Record<string, number | undefined>> = {};
 const tally = (name: string, samples: number, runs: number) => {
   for (const key of Object.keys(used) as (keyof typeof used)[]) month[key] += (used[key] / samples) * runs;
   const [cpu, seconds, puts, gets] = [used.cpu, used.seconds, used.puts, used.gets].map((total) =>
@@ -157,24 +161,38 @@ await invoke('vacuum', { retainHours: 168 });
 used.gets += 6 * 168;
 tally('vacuum', 1, HOURS / 168);
 
-const dollars = {
-  alarms: Object.keys(template.findResources('AWS::CloudWatch::Alarm')).length * PRICE.alarm,
-  // A metric is billed for the hours in which it is sent.
-  metrics: (month.runs / HOURS) * PRICE.metric,
-  'state transitions': month.runs * TRANSITIONS * PRICE.transition,
-  Lambda: month.gbSeconds * PRICE.gbSecond + month.runs * STAGES.length * PRICE.invocation,
-  'S3 PUT and LIST': month.puts * PRICE.put,
-  'S3 GET': month.gets * PRICE.get,
-  'S3 storage': (month.stored / 2 ** 30) * PRICE.gbStored,
-  logs: (month.logged / 2 ** 30) * PRICE.gbLogged,
-};
-const total = Object.values(dollars).reduce((sum, part) => sum + part);
+const alarms = Object.keys(template.findResources('AWS::CloudWatch::Alarm')).length;
+function dollars(free: Partial<typeof ALWAYS_FREE>) {
+  const billed = (item: keyof typeof ALWAYS_FREE, amount: number) => Math.max(0, amount - (free[item] ?? 0));
+  const parts = {
+    alarms: billed('alarms', alarms) * PRICE.alarm,
+    // A metric is billed for the hours in which it is sent.
+    metrics: billed('metrics', month.runs / HOURS) * PRICE.metric,
+    'state transitions': billed('transitions', month.runs * TRANSITIONS) * PRICE.transition,
+    Lambda:
+      billed('gbSeconds', month.gbSeconds) * PRICE.gbSecond +
+      billed('invocations', month.runs * STAGES.length) * PRICE.invocation,
+    'S3 PUT and LIST': month.puts * PRICE.put,
+    'S3 GET': month.gets * PRICE.get,
+    'S3 storage': (month.stored / 2 ** 30) * PRICE.gbStored,
+    logs: billed('gbLogged', month.logged / 2 ** 30) * PRICE.gbLogged,
+  };
+  return { ...parts, total: Object.values(parts).reduce((sum, part) => sum + part) };
+}
+const [list, afterFree] = [dollars({}), dollars(ALWAYS_FREE)];
 console.log(`${cpus().length} cores of ${cpus()[0]!.model}`, month);
 console.table(perRun);
 console.table(
-  Object.fromEntries(Object.entries({ ...dollars, total }).map(([name, sum]) => [name, `$${sum.toFixed(3)}`])),
+  (Object.keys(list) as (keyof typeof list)[]).map((item) => ({
+    item,
+    'at list prices': `$${list[item].toFixed(3)}`,
+    'after the always-free allowances': `$${afterFree[item].toFixed(3)}`,
+  })),
 );
+report('A month at list prices', list.total, LIMITS.dollars, ' USD');
+report('An hourly run: PUT and LIST', perRun.weather!['PUT and LIST']!, LIMITS.puts);
+report('  GET', perRun.weather!.GET!, LIMITS.gets);
 
 await Promise.all([s3.stop(), ...Object.values(sources).map((source) => source.close())]);
 rmSync(folder, { recursive: true, force: true });
-process.exit(total < 2 ? 0 : 1);
+process.exit();
