@@ -73,8 +73,12 @@ export default defineConfig({
           include: [`test/${name}/**/*.test.ts`],
           // Each file of the cloud suite has an emulator of its own, and mostly waits for it.
           fileParallelism: name === 'cloud',
-          // The others run programs from the temporary folder, which memory may not allow.
-          env: name === 'faults' ? temporaryFolderInMemory() : {},
+          env: {
+            // The others run programs from the temporary folder, which memory may not allow.
+            ...(name === 'faults' && temporaryFolderInMemory()),
+            // CDK's own checks are a third of a synth. The test of the template asks for them.
+            ...(name === 'cloud' && { CDK_VALIDATION: 'false' }),
+          },
         },
       })),
     ],

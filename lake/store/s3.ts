@@ -115,24 +115,22 @@ export class S3Store implements ObjectStore {
   private async put(key: string, body: Body, ifNoneMatch: string | undefined): Promise<void> {
     const ContentType = key.endsWith('.html') ? 'text/html; charset=utf-8' : undefined;
     const object = { Bucket: this.bucket, Key: key, IfNoneMatch: ifNoneMatch, ContentType };
-    if (!(body instanceof Uint8Array)) {
-      const { size } = await stat(body.file);
-      if (size > WHOLE_BYTES) return this.putInParts(object, body.file, size);
-    }
+    const size = body instanceof Uint8Array ? body.length : (await stat(body.file)).size;
+    if (size > WHOLE_BYTES) return this.putInParts(object, body, size);
     // The SDK can send bytes again after a failure, but not a stream.
     const Body = body instanceof Uint8Array ? body : await readFile(body.file);
     await this.client.send(new PutObjectCommand({ ...object, Body }));
   }
 
   /** An upload that fails is aborted. The parts of one that is killed are left to the bucket's lifecycle rule. */
-  private async putInParts(object: PutObjectCommandInput, file: string, size: number): Promise<void> {
+  private async putInParts(object: PutObjectCommandInput, body: Body, size: number): Promise<void> {
     const { Upload } = await import('@aws-sdk/lib-storage');
     const partSize = Math.max(WHOLE_BYTES / 2, Math.ceil(size / MOST_PARTS));
-    const Body = createReadStream(file, { highWaterMark: 2 ** 20 });
+    const Body = body instanceof Uint8Array ? body : createReadStream(body.file, { highWaterMark: 2 ** 20 });
     try {
       await new Upload({ client: this.client, params: { ...object, Body }, partSize, queueSize: 2 }).done();
     } finally {
-      Body.destroy();
+      if ('destroy' in Body) Body.destroy();
     }
   }
 }

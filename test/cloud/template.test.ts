@@ -17,8 +17,8 @@ beforeAll(async () => {
     nestedCatalog: true,
     configFile: 'examples/joined.config.ts',
   };
-  await cdk({ env: {} }, ['synth', '--quiet', '--output', flat]);
-  await cdk({ env: {} }, ['synth', '--quiet', '--output', nested], everything);
+  await cdk({ env: { CDK_VALIDATION: 'true' } }, ['synth', '--quiet', '--output', flat]);
+  await cdk({ env: { CDK_VALIDATION: 'true' } }, ['synth', '--quiet', '--output', nested], everything);
 });
 afterAll(() => rmSync(out, { recursive: true, force: true }));
 
@@ -27,7 +27,7 @@ it('cfn-lint reports no error, in any template', async () => {
   const templates = [flat, nested].flatMap((folder) =>
     readdirSync(folder).flatMap((file) => (file.endsWith('.template.json') ? join(folder, file) : [])),
   );
-  expect(templates.length).toBeGreaterThan(10);
+  expect(templates.filter((file) => file.endsWith('.nested.template.json'))).not.toEqual([]);
   const report = await new Promise<string>((resolve) =>
     execFile(lint, ['--format', 'json', '--', ...templates], (_, stdout) => resolve(stdout)),
   );

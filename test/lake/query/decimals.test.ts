@@ -15,7 +15,7 @@ async function printedNumbers(result: QueryResult, format: Format) {
   const write = (more: string) => {
     text += more;
   };
-  const terminal = { write, print: write, note: () => {} } as unknown as Terminal;
+  const terminal = { write, print: write, note: () => {}, width: Infinity } as unknown as Terminal;
   await printResult(terminal, result, format, new AbortController().signal);
   if (format === 'json') expect(JSON.parse(text)[1]).toMatchObject({ money: 263076106741.03, share: 0.5 });
   return text.match(/-?[\d.]+/g);
