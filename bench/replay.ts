@@ -20,8 +20,9 @@ export async function benchReplay(folder: string): Promise<void> {
   const counted = async (from: string | undefined, ...args: string[]): Promise<Measurement> => {
     resetLake(lake, from);
     const measurement = await lakesmith(...args, '--lake', lake);
-    if (!measurement.stdout.includes('26,280 rows read, 8,762 kept'))
-      throw new Error(`Wrong rows: ${measurement.stdout}`);
+    const { stdout } = await lakesmith('query', 'select count(*)::varchar from weather_observations', '--lake', lake);
+    if (!measurement.stdout.includes('26,280 rows read') || !stdout.includes('\n8762\n'))
+      throw new Error(`Wrong rows: ${measurement.stdout}${stdout}`);
     return measurement;
   };
   const time = await medians(3, {

@@ -10,6 +10,9 @@ import { type FunctionContext, LakeFunction, type LakeFunctionProps } from './la
 import { grantSource } from './source-access.ts';
 import { DASHBOARDS } from './storage.ts';
 
+/** For the stages that mostly wait for requests, since waiting is billed by memory. */
+const ONE_CORE_MB = 1769;
+
 const TABLES = ['silver/*', 'gold/*', 'ops/*'];
 
 /** The functions that run after the deploy, and what each may touch. */
@@ -35,6 +38,7 @@ export class Functions extends Construct {
 
     this.bronze = define('Bronze', {
       handler: 'bronze',
+      memoryMb: settings.memoryMb ?? ONE_CORE_MB,
       description: "Lands a source's responses, as received",
       access: {
         // It reads gold's logs to refuse a changed schema before it fetches anything.
@@ -79,6 +83,7 @@ export class Functions extends Construct {
     });
     this.dashboard = define('Dashboard', {
       handler: 'dashboard',
+      memoryMb: settings.memoryMb ?? ONE_CORE_MB,
       description: 'Records a run that succeeded, and draws the dashboards',
       access: { read: TABLES, create: ['ops/runs/*'], replace: [`${DASHBOARDS}*`, `${CACHE}*`] },
     });

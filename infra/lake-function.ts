@@ -63,7 +63,7 @@ export class LakeFunction extends Construct {
       code: code.code,
       layers: code.layers,
       handler: `index.${props.handler}`,
-      memorySize: props.memoryMb ?? settings.memoryMb,
+      memorySize: props.memoryMb ?? settings.memoryMb ?? 2048,
       ephemeralStorageSize: Size.mebibytes(settings.temporaryStorageMb),
       timeout: props.timeout ?? Duration.minutes(15),
       role,

@@ -21,6 +21,8 @@ export class Journal {
   private readonly root: string;
   /** The last search that found nothing. It holds for as long as the journal ends in the same entry. */
   private vainSearch: string | undefined;
+  /** Where `find` saw the journal end. `append` tries there first, since its write fails if that is out of date. */
+  private lastSeen: number | undefined;
 
   constructor(
     private readonly store: ObjectStore,
@@ -69,7 +71,8 @@ export class Journal {
 
   /** The newest entry with an id. */
   async find(id: string, known: number): Promise<Entry | undefined> {
-    return this.search(id, await this.lastEntry(known));
+    this.lastSeen = await this.last(known);
+    return this.search(id, await this.entryIfAny(this.lastSeen));
   }
 
   /**
@@ -77,8 +80,8 @@ export class Journal {
    * @param again the number of an earlier entry with this id, which is being repeated on purpose
    */
   async append(content: Manifest | RestoreMark, known: number, again = 0): Promise<Entry> {
-    for (;;) {
-      const last = await this.lastEntry(known);
+    for (; ; this.lastSeen = undefined) {
+      const last = await this.entryIfAny(this.lastSeen ?? (await this.last(known)));
       const existing = await this.search(content.id, last);
       if (existing && existing.number > again) return existing;
       // Each writer indexes the entry before its own. So every entry but the last is indexed, whoever crashes when.
@@ -110,9 +113,8 @@ export class Journal {
     return { admitted: await numbersIn('admitted'), skipped: await numbersIn('skipped') };
   }
 
-  private async lastEntry(known: number): Promise<Entry | undefined> {
-    const last = await this.last(known);
-    return last > 0 ? this.entry(last) : undefined;
+  private async entryIfAny(number: number): Promise<Entry | undefined> {
+    return number > 0 ? this.entry(number) : undefined;
   }
 
   private async search(id: string, last: Entry | undefined): Promise<Entry | undefined> {

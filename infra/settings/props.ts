@@ -17,7 +17,7 @@ export interface LakehouseProps {
   readonly existingBucket?: string;
   /**
    * Memory for each stage, from 1,024. DuckDB's memory and threads follow from it. A new AWS account allows 3,008.
-   * @default 2048
+   * @default 2048, and 1769 for Bronze and Dashboard
    */
   readonly memoryMb?: number;
   /**

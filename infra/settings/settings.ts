@@ -21,7 +21,7 @@ const SETTINGS = z.object({
     .string("a bucket's name, without s3:// or a folder")
     .regex(/^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$|^\$\{Token\[.*\]\}$/)
     .optional(),
-  memoryMb: whole(1024, 10_240).default(2048),
+  memoryMb: whole(1024, 10_240).optional(),
   temporaryStorageMb: whole(512, 10_240).default(4096),
   workers: whole(1, 40).default(8),
   architecture: z.enum(['arm64', 'x86_64'], 'arm64 or x86_64').default('arm64'),
