@@ -7,6 +7,7 @@ import type { Decoded } from './open/decode.ts';
 import { refusal, type Scratch } from './open/file.ts';
 import { MAX_RECORD_BYTES, mebibytes } from './open/limits.ts';
 import { RecordFields } from './record-fields.ts';
+import { releaseMemory } from './release-memory.ts';
 import { asText, exactJson, isContainer } from './reshape/exact-number.ts';
 import { isMisfit, Misfit } from './reshape/misfit.ts';
 import type { ReadHook } from './reshape/source-file.ts';
@@ -26,6 +27,8 @@ export interface HookFit extends Fit {
 /** Rows have the same columns throughout, so this many without a field settle it. */
 const ROWS_SEARCHED = 1000;
 const FEW_RECORDS = 3;
+/** Beside a large document, V8 lets garbage grow by hundreds of megabytes before it collects. */
+const ROWS_BETWEEN_COLLECTIONS = 250_000;
 const CHECK = "Check that it is a file of this dataset, and the table's records.read";
 
 /** Runs a table's hook on a file, and writes out the records as they come. */
@@ -49,6 +52,7 @@ export function runHook(
         throw refusal(file, `has a record larger than the limit of ${mebibytes(MAX_RECORD_BYTES)}`, CHECK);
       }
       if (rows++ === 0) first = sketchOf(record);
+      if (rows % ROWS_BETWEEN_COLLECTIONS === 0) releaseMemory();
       if (isRow && rows === ROWS_SEARCHED && !fields.isComplete) break;
       batch += `${line.includes('\\ud') ? withoutHalves(line) : line}\n`;
       if (batch.length < 2 ** 18) continue;
