@@ -48,7 +48,7 @@ describeWithRealData('files as people have them', () => {
     const lake = testLake(DATASETS[kindOf(names)]());
     for (const [day, name] of names.split(' ').entries()) {
       const { warnings } = await lake.import(realFile(`cases/${name}`), `2025-08-0${day + 1}`);
-      expect(warnings.filter((text) => !/has_contact/.test(text)).join('\n')).toMatch(warning);
+      expect(warnings.filter((text) => !/has_contact|position_in_country/.test(text)).join('\n')).toMatch(warning);
     }
     expect(await lake.row(TOTALS[kindOf(names)])).toMatchObject(totals);
   });

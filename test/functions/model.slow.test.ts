@@ -26,6 +26,9 @@ const COMMANDS = {
   redeclare: 4,
 };
 
+/** Chance seldom has a restore undo one fetch during the next, and then lets a third run. */
+const OPENING = ['importSales', 'run', 'runUnderRestore', 'run'] as const;
+
 const step = fc.record({
   command: fc.constantFrom(
     ...Object.entries(COMMANDS).flatMap(([name, weight]) => Array<keyof typeof COMMANDS>(weight).fill(name as never)),
@@ -168,7 +171,7 @@ async function world() {
 it.each([0, 1, 2, 3].map((n) => SEED + n))('equals the model after every step of sequence %i', async (seed) => {
   const { model, commands, lines } = await world();
   const steps = [
-    { command: 'importSales', pick: 0, clockHours: 0 } as const,
+    ...OPENING.map((command) => ({ command, pick: 0, clockHours: 0 })),
     ...fc.sample(step, { seed, numRuns: STEPS, unbiased: true }),
   ];
   const story: string[] = [];

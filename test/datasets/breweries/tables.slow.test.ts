@@ -65,7 +65,7 @@ describe('cleaning breweries', () => {
     const cases = [
       ...[...goodCodes, ...badCodes].map((code) => ({ name: `code ${code}`, postal_code: code })),
       { name: 'lower-case country', country: ' united states', postal_code: '123' },
-      { name: 'abroad', country: 'Ireland', postal_code: 'T12 X7' },
+      { name: 'abroad', country: 'Ireland', postal_code: 'T12 X7', longitude: -8.5, latitude: 51.9 },
       { name: 'no id', id: ' ' },
       { name: 'no contact', phone: '', website_url: null },
       { name: 'no phone', phone: null },

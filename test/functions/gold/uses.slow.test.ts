@@ -126,7 +126,7 @@ describe('a dataset that uses others', () => {
   it('never reads half of a round of commits', async () => {
     const lake = salesLake();
     await lake.load(FIRST);
-    const dying = salesLake(failingAt(new FolderStore(lake.folder), committing('gold/open_shops')));
+    const dying = salesLake(failingAt(new FolderStore(lake.folder), committing('gold/open_shops'), { fatal: false }));
     await expect(dying.load(SECOND)).rejects.toThrow('Injected');
     expect(await lake.row('select sum(total) as n, (select count(*) from open_shops) as shops from takings')).toEqual({
       n: 61,

@@ -71,7 +71,7 @@ describe('a rebuild on the stack', () => {
       expect(await store.list('bronze/bikes/admitted/')).toEqual([]);
       await lake.import(csv(HEADER, 'b,west,6'));
     });
-    expect(run).toMatchObject({ kind: 'rebuild', slice: 5, rows: { read: 8 } });
+    expect(run).toMatchObject({ kind: 'rebuild', slice: 3, rows: { read: 8 } });
     expect(read).toEqual([...new Set(read)]);
     expect(await docks()).toBe('a west 4, b west 6, c east 3, d north 5, z north -1');
     expect(await lake.row(`select bikes from areas where area = 'west'`)).toEqual({ bikes: 10 });

@@ -58,7 +58,7 @@ describe('the story of a row', () => {
     const lake = salesLake();
     const loads = [sale('a', 1), sale('a', 2, 2), sale('b', 1), sale('c', 1)];
     await lake.load(...loads.map((one) => ({ sales: [one] })));
-    await lake.remove((await tracer(lake)('sales', 'a')).versions[0]!.file);
+    await lake.store.delete((await tracer(lake)('sales', 'a')).versions[0]!.file);
 
     const near = await tracer(lake)('sales', 'a', { files: 1, bytes: 1e6 });
     expect(fates(near)).toEqual(['current', 'current']);
