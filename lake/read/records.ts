@@ -7,7 +7,7 @@ import { type Layout, layoutOf } from './layout.ts';
 import { type RawFile, Scratch } from './open/file.ts';
 import { unpack } from './open/unpack.ts';
 import { type AnyFit, type Part, recognise } from './recognise.ts';
-import { releaseMemory } from './release-memory.ts';
+import { memoryHeld, releaseMemory } from './release-memory.ts';
 import { withTags } from './tags.ts';
 
 export type { RawFile } from './open/file.ts';
@@ -43,13 +43,14 @@ export async function readRecords(
     /** The file that each `_file` belongs to. */
     const owners = [...files.keys()];
     const wholes: Part[] = [];
+    const held = memoryHeld();
     for (const [index, file] of files.entries()) {
       const own = layouts.map((layout) => withTags(layout, file));
       const newIndex = (): number => owners.push(index) - 1;
       wholes.push(await recognise(await unpack(file, scratch), index, own, { engine, scratch, newIndex }));
     }
 
-    releaseMemory();
+    releaseMemory(held);
 
     const loaded = new Map<AnyFit, Loaded>();
     const load = async (fits: readonly AnyFit[], tested: boolean): Promise<void> => {
