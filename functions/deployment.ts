@@ -56,6 +56,9 @@ export const GOLD_VARIABLES = {
 /** How the dashboard function is told of the alarm topic, and of what to say after the facts. */
 export const STALE_DATA_VARIABLES = { topic: 'LAKESMITH_TOPIC', advice: 'LAKESMITH_STALE_ADVICE' } as const;
 
+/** The memory at which Lambda gives a function one whole core. */
+export const MB_PER_CORE = 1769;
+
 export function pipelineName(name: string): string {
   return `${name}-pipeline`;
 }

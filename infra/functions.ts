@@ -2,16 +2,20 @@ import { Duration } from 'aws-cdk-lib';
 import type { IFunction, Function as Lambda } from 'aws-cdk-lib/aws-lambda';
 import { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
-import { ATHENA_WORK, GOLD_VARIABLES, pipelineName, STARTED_QUERIES, WORK } from '../functions/deployment.ts';
+import {
+  ATHENA_WORK,
+  GOLD_VARIABLES,
+  MB_PER_CORE,
+  pipelineName,
+  STARTED_QUERIES,
+  WORK,
+} from '../functions/deployment.ts';
 import { CACHE } from '../lake/store/cache.ts';
 import { UNFINISHED } from '../lake/store/folder.ts';
 import { usesAthena } from './catalog/models.ts';
 import { type FunctionContext, LakeFunction, type LakeFunctionProps } from './lake-function.ts';
 import { grantSource } from './source-access.ts';
 import { DASHBOARDS } from './storage.ts';
-
-/** For the stages that mostly wait for requests, since waiting is billed by memory. */
-const ONE_CORE_MB = 1769;
 
 const TABLES = ['silver/*', 'gold/*', 'ops/*'];
 
@@ -33,12 +37,14 @@ export class Functions extends Construct {
     const define = (name: string, props: Omit<LakeFunctionProps, keyof FunctionContext>): Lambda =>
       new LakeFunction(this, name, { ...context, ...props }).lambda;
 
+    // For the stages that mostly wait for requests, since waiting is billed by memory.
+    const whileWaiting = settings.memoryMb ?? MB_PER_CORE;
     const withAthena = settings.catalog && code.config.datasets.some(usesAthena);
     const athena: Record<string, string> = withAthena ? { [GOLD_VARIABLES.athena]: settings.name } : {};
 
     this.bronze = define('Bronze', {
       handler: 'bronze',
-      memoryMb: settings.memoryMb ?? ONE_CORE_MB,
+      memoryMb: whileWaiting,
       description: "Lands a source's responses, as received",
       access: {
         // It reads gold's logs to refuse a changed schema before it fetches anything.
@@ -83,7 +89,7 @@ export class Functions extends Construct {
     });
     this.dashboard = define('Dashboard', {
       handler: 'dashboard',
-      memoryMb: settings.memoryMb ?? ONE_CORE_MB,
+      memoryMb: whileWaiting,
       description: 'Records a run that succeeded, and draws the dashboards',
       access: { read: TABLES, create: ['ops/runs/*'], replace: [`${DASHBOARDS}*`, `${CACHE}*`] },
     });

@@ -58,5 +58,5 @@ function verdictOf({ freshness, dataStale }: DatasetStatus): string {
 }
 
 function minute(time: Date): string {
-  return `${time.toISOString().slice(0, 16).replace('T', ' ')} UTC`;
+  return throughWords(time.toISOString());
 }

@@ -5,6 +5,7 @@ import { type Lake, withLake } from '../../lake/lake.ts';
 import type { EngineOptions } from '../../lake/sql/engine.ts';
 import { codeOf, isExplained, LakesmithError, messageOf } from '../../lake/support/errors.ts';
 import { temporaryFolder } from '../../lake/support/temporary.ts';
+import { MB_PER_CORE } from '../deployment.ts';
 
 /** The part of Lambda's context that the handlers use. */
 export interface Context {
@@ -17,7 +18,6 @@ export const logger = new Logger();
 
 /** Time to stop DuckDB, tidy up and say what happened, before Lambda kills the function without a word. */
 const GRACE_MS = 15_000;
-const MB_PER_CORE = 1769;
 
 /** The state machine retries by name, and the SDK's errors have too many names to list. */
 class TransientError extends LakesmithError {

@@ -1,7 +1,7 @@
 import type { Dataset } from '../../lake/dataset/dataset.ts';
 import { blaming, checkShape, duckDbReason, isValueError, placeOf, subquery } from '../../lake/dataset/dataset-sql.ts';
 import { type NamedRule, rulesOf } from '../../lake/dataset/rules.ts';
-import type { SilverTable, Upsert } from '../../lake/dataset/silver-table.ts';
+import type { SilverTable } from '../../lake/dataset/silver-table.ts';
 import { BORROWED, silverSchema, TAGS } from '../../lake/dataset/tables.ts';
 import type { Engine } from '../../lake/sql/engine.ts';
 import { identifier, literal } from '../../lake/sql/quoting.ts';
@@ -10,6 +10,7 @@ import { DatasetError, MismatchError } from '../../lake/support/errors.ts';
 import { count } from '../../lake/support/words.ts';
 import { byFile, namesOf, type Share } from './cleaned.ts';
 import { borrowable, unknownColumnsSql } from './merge/borrow.ts';
+import { deletionOf } from './merge/identity.ts';
 import { UnfitBatchError } from './refusal.ts';
 
 /** A table's records in `raw`, and the files that they came from. `firstFile` is the index of the raw `_file` 0. */
@@ -94,7 +95,7 @@ function cleanedSql(
         case when _rule is not null then ${record} end as _record
       from marked
     )
-    select *, ${[`coalesce((${(table.merge as Upsert).deleted ?? false}\n), false) as _deleted`, ...hiddenColumns(table, files)].join(', ')}
+    select *, ${[`${deletionOf(table)} as _deleted`, ...hiddenColumns(table, files)].join(', ')}
     from cleaned`;
 }
 

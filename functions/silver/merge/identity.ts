@@ -9,6 +9,11 @@ export function keyText(table: SilverTable): string {
   return parts.length === 1 ? `${parts[0]}::varchar` : `concat_ws(chr(31), ${parts.join(', ')})`;
 }
 
+/** SQL for whether a row is a deletion. */
+export function deletionOf({ merge }: SilverTable): string {
+  return `coalesce((${(merge as Upsert).deleted ?? false}\n), false)`;
+}
+
 /** A query for every name that a relation's rows go by: `name` is a key or an alias, and `key` is the row's own key. */
 export function namesIn(table: SilverTable, relation: string): string {
   const key = keyText(table);

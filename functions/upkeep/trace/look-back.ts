@@ -17,8 +17,8 @@ export interface LookBack {
   readonly recent: readonly Batch[];
   /** Older batches, each with only the files that a lead names. */
   readonly older: readonly Batch[];
-  /** How many entries of the journal come before the recent batches. */
-  readonly entriesBefore: number;
+  /** Whether the recent batches are all that there are. */
+  readonly isComplete: boolean;
 }
 
 const ENTRIES_AT_ONCE = 32;
@@ -28,15 +28,12 @@ export async function lookBack(journal: Journal, reach: Reach, leads: readonly L
   const last = await journal.last(0);
   const recent = new Map<string, Batch>();
   let { files, bytes } = reach;
-  let entriesBefore = 0;
+  const isWithinReach = (): boolean => files >= 0 && bytes >= 0;
   for await (const batch of newestFirst(journal, last)) {
     if (recent.has(batch.id)) continue;
     files -= batch.files.length;
     bytes -= batch.files.reduce((sum, file) => sum + textBytes(file), 0);
-    if (files < 0 || bytes < 0) {
-      entriesBefore = batch.number;
-      break;
-    }
+    if (!isWithinReach()) break;
     recent.set(batch.id, batch);
   }
 
@@ -46,7 +43,7 @@ export async function lookBack(journal: Journal, reach: Reach, leads: readonly L
     const named = new Set(leads.filter(({ batchId }) => batchId === entry.id).map(({ file }) => file));
     return { ...entry, files: entry.files.filter(({ key }) => named.has(key)) };
   });
-  return { recent: [...recent.values()].reverse(), older, entriesBefore };
+  return { recent: [...recent.values()].reverse(), older, isComplete: isWithinReach() };
 }
 
 async function* newestFirst(journal: Journal, last: number): AsyncIterable<Batch> {

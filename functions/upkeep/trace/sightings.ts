@@ -1,8 +1,7 @@
-import type { SilverTable } from '../../../lake/dataset/silver-table.ts';
 import { toQueryResult } from '../../../lake/query/values.ts';
 import type { Engine } from '../../../lake/sql/engine.ts';
 import { identifiers } from '../../../lake/sql/quoting.ts';
-import { keyText } from '../../silver/merge/identity.ts';
+import { deletionOf, keyText } from '../../silver/merge/identity.ts';
 import { hasKey, type Subject } from './subject.ts';
 
 export type Values = Readonly<Record<string, unknown>>;
@@ -45,8 +44,4 @@ export async function sightingsIn<Extra>(
     found.push({ ...Object.fromEntries(facts.map(([name], at) => [name, row[at]])), values });
   }
   return found as (Sighting & Extra)[];
-}
-
-function deletionOf({ merge }: SilverTable): string {
-  return merge.mode === 'upsert' && merge.deleted ? `coalesce((${merge.deleted}\n), false)` : 'false';
 }

@@ -36,7 +36,7 @@ export async function trace(lake: Lake, subject: Subject, reach: Reach = USUAL_R
   const journal = new Journal(lake.store, dataset.name);
   const progress = await silverProgress(lake, dataset);
   const tables = await inTables(lake, subject);
-  const { recent, older, entriesBefore } = await lookBack(journal, reach, tables.leads);
+  const { recent, older, isComplete } = await lookBack(journal, reach, tables.leads);
 
   const names = tables.rows.map(({ name }) => name);
   const [inOlder, inRecent] = [
@@ -52,7 +52,7 @@ export async function trace(lake: Lake, subject: Subject, reach: Reach = USUAL_R
     ...ending(tables, versions),
     versions,
     lookedBack: {
-      isComplete: entriesBefore === 0,
+      isComplete,
       batches: recent.length,
       files: recent.flatMap(({ files }) => files).length,
       since: recent[0]?.landedAt ?? null,
